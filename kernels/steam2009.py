@@ -122,7 +122,7 @@ def _mean_cube(slow_kn: float, fast_kn: float) -> float:
 
 
 @inline
-def _mean_main_kw(slow_kn: float, fast_kn: float, kw_per_kn3: float, installed_kw: float) -> float:
+def mean_main_kw(slow_kn: float, fast_kn: float, kw_per_kn3: float, installed_kw: float) -> float:
     """The mean of P = k V^3 (eq. 3), at most the installed power, while V changes steadily."""
     if kw_per_kn3 * fast_kn**3 <= installed_kw:
         return kw_per_kn3 * _mean_cube(slow_kn, fast_kn)
@@ -145,7 +145,7 @@ def _write_energy(
     has_waves = sailing_hours > 0 and not math.isnan(sea.height_m)
     kw_per_kn3 = ship.kw_per_kn3 * (1 + _wave_penalty(ship, sea, constants) if has_waves else 1.0)
     slowest_sailing_kn = max(slow_kn, constants.hotelling_below_kn)
-    main_kw = _mean_main_kw(slowest_sailing_kn, fast_kn, kw_per_kn3, ship.main_kw)
+    main_kw = mean_main_kw(slowest_sailing_kn, fast_kn, kw_per_kn3, ship.main_kw)
 
     amounts.hours, amounts.distance_nm = hours, span.distance_nm
     amounts.manoeuvring_hours, amounts.cruise_hours = manoeuvring * hours, cruise * hours

@@ -1,4 +1,4 @@
-"""Filling in a ship's size, power and speed from whichever of them are known."""
+"""Filling in a ship's size, power and speed for `steam2009`, from whichever of them are known."""
 
 import functools
 from collections.abc import Mapping

@@ -1,7 +1,7 @@
-"""A ship for every MMSI: the register first, then AIS's static data, then estimates."""
+"""What is known of every MMSI: from the registers first, and then from AIS's static data."""
 
-from collections.abc import Iterable, Mapping
-from typing import Any, Literal
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, Literal, NamedTuple
 
 from pyais.constants import COUNTRY_MAPPING
 
@@ -16,10 +16,64 @@ _MAX_LENGTH_M = 460.0  # no ship is longer, so these are settings left at their 
 _MAX_BEAM_M = 80.0
 
 
+class Known(NamedTuple):
+    values: dict[str, Any]  # by the register's column names
+    sources: dict[str, str]  # of each value: ais, mrv or register
+    registers: tuple[str, ...]
+
+    @property
+    def origin(self) -> Literal["register", "estimated", "default"]:
+        return "register" if self.registers else "estimated" if self.is_identified else "default"
+
+    @property
+    def is_identified(self) -> bool:
+        return not _TELLS_WHAT_IT_IS.isdisjoint(self.values)
+
+    def forget(self, *names: str) -> None:
+        for name in names:
+            self.values.pop(name, None)
+            self.sources.pop(name, None)
+
+    def as_ship(self, values: Mapping[str, Any], **fields: Any) -> Ship:
+        """The ship with these values. Those that were not known count as estimates."""
+        assumed = sorted(values.keys() - self.values.keys())
+        guess = "estimated" if self.is_identified else "default"
+        return Ship(
+            **{**values, **fields},
+            flag=_flag_of(values["mmsi"]),
+            particulars=self.origin,
+            estimated_fields=tuple(assumed),
+            sources={"ship_type": guess, **dict.fromkeys(assumed, guess), **self.sources},
+            registers=self.registers,
+        )
+
+
+def gather(mmsi: int, static: StaticData, registers: Sequence[Register]) -> Known:
+    """Field by field, a later register wins over an earlier, and any over the EU MRV reports."""
+    values = _believable(static) | {"mmsi": mmsi}
+    sources = dict.fromkeys(values, "ais")
+    imo = _imo_number(mmsi, static, registers)
+    matched = []
+    for register in sorted(registers, key=lambda each: each.source != "mrv"):
+        row = register.find(static.imo, mmsi) or register.find(imo, mmsi)
+        if row is not None:
+            values |= row
+            sources |= dict.fromkeys(row, register.source)
+            matched.append(register.path)
+    return Known(values | {"mmsi": mmsi}, sources, tuple(matched))
+
+
+def _imo_number(mmsi: int, static: StaticData, registers: Sequence[Register]) -> int | None:
+    """One register may know the number that leads to the ship in another."""
+    listed = (each.by_mmsi.get(mmsi, {}).get("imo") for each in reversed(registers))
+    return static.imo or next(filter(None, listed), None)
+
+
 def build_fleet(
-    mmsis: Iterable[int], statics: Mapping[int, StaticData], register: Register
+    mmsis: Iterable[int], statics: Mapping[int, StaticData], *registers: Register
 ) -> list[Ship]:
-    return [_build_ship(mmsi, statics.get(mmsi, StaticData()), register) for mmsi in mmsis]
+    """The ships as `steam2009` takes them."""
+    return [_build_ship(gather(mmsi, statics.get(mmsi, StaticData()), registers)) for mmsi in mmsis]
 
 
 def doubtful_matches(fleet: Iterable[Ship], statics: Mapping[int, StaticData]) -> list[str]:
@@ -38,20 +92,11 @@ def doubtful_matches(fleet: Iterable[Ship], statics: Mapping[int, StaticData]) -
     ]
 
 
-def _build_ship(mmsi: int, static: StaticData, register: Register) -> Ship:
-    row = register.find(static.imo, mmsi)
-    known: dict[str, Any] = _believable(static) | (row or {}) | {"mmsi": mmsi}
-    is_identified = bool(_TELLS_WHAT_IT_IS & known.keys())
-    origin: Literal["register", "estimated", "default"] = (
-        "register" if row is not None else "estimated" if is_identified else "default"
-    )
-    kind = ship_classes()[known.pop("ship_type", "other")]
-    assumed = (
-        {} if is_identified else {name: SMALL_CRAFT[name] for name in SMALL_CRAFT - known.keys()}
-    )
-    assumed |= estimate(assumed | known, kind)
-    fields: dict[str, Any] = assumed | known | {"estimated_fields": tuple(sorted(assumed))}
-    return Ship(**fields, flag=_flag_of(mmsi), ship_type=kind.ship_type, particulars=origin)
+def _build_ship(known: Known) -> Ship:
+    name = known.values.get("ship_type", "other")
+    kind = ship_classes()["other" if name == "barge" else name]
+    values = known.values if known.is_identified else SMALL_CRAFT | known.values
+    return known.as_ship(values | estimate(values, kind), ship_type=kind.ship_type)
 
 
 def _believable(static: StaticData) -> dict[str, Any]:

@@ -3,12 +3,14 @@
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Literal
 
 from ingest.numbers import agreed_mark, decimal_marks, parse_number
 from ingest.sheets import Sheet, read_sheet, snake_case
 from kernels.errors import InputError
+from steam.fleet import mrv
 from steam.fleet.ship_types import SHIP_TYPES, class_of_ais_type, class_of_words
+from steam.inert_text import from_inert_text
 from steam.methods.abatement import Technique, parse_abatement
 
 Row = dict[str, Any]  # the cells that are not empty; `ship_type` is a class of ship_classes.csv
@@ -20,17 +22,20 @@ _ENGINE_RANGES = {
     "sulphur_pct": (0, 6, "per cent by mass"),
     "nox_g_kwh": (0, 50, "g/kWh"),
 }
-_RANGES = {
+RANGES = {
     "gt": (0.1, 600_000, "gross tons"),
     "dwt": (0.1, 700_000, "tonnes"),
     "length_m": (1, 500, "metres"),
     "beam_m": (0.5, 130, "metres"),
     "draught_m": (0.1, 35, "metres"),
+    "design_draught_m": (0.1, 35, "metres"),
     "displacement_m3": (0.1, 1_000_000, "cubic metres"),
     "build_year": (1800, 2100, "four digits"),
     "design_speed_kn": (1, 80, "knots"),
     "main_kw": (0, 300_000, "kW"),
     "aux_kw": (0, 300_000, "kW"),
+    "sea_fuel_kg_per_nm": (0.1, 5000, "kg per nautical mile"),
+    "sea_speed_kn": (6, 60, "knots"),
     **{
         f"{engine}_{name}": each
         for engine in ("main", "aux")
@@ -38,8 +43,13 @@ _RANGES = {
     },
 }
 _KEY_DIGITS = {"imo": "7", "mmsi": "1,9"}
-_TEXTS = ("name", "main_fuel", "aux_fuel")
-_COLUMNS = (*_KEY_DIGITS, *_TEXTS, "ship_type", *_RANGES, "abatement", "aux_abatement")
+_TEXTS = ("name", "main_engine", "main_fuel", "aux_fuel")
+_COLUMNS = (*_KEY_DIGITS, *_TEXTS, "ship_type", *RANGES, "abatement", "aux_abatement", "shore_power")
+REMARKS = ("fuel_kg", "hours", "estimated_fields", "note")  # for the reader of a written register
+_ANSWERS = {
+    **dict.fromkeys(("yes", "y", "true", "1", "1.0", "x"), True),
+    **dict.fromkeys(("no", "n", "false", "0", "0.0", "none"), False),
+}
 _ALSO_CALLED = {
     **dict.fromkeys(("imo_number", "imo_no", "imo_nr"), "imo"),
     **dict.fromkeys(("mmsi_number", "mmsi_no"), "mmsi"),
@@ -65,6 +75,8 @@ _NO_VALUE = {
 class Register:
     by_imo: dict[int, Row] = field(default_factory=dict)
     by_mmsi: dict[int, Row] = field(default_factory=dict)
+    path: str = ""
+    source: Literal["register", "mrv"] = "register"
 
     def find(self, imo: int | None, mmsi: int) -> Row | None:
         return self.by_imo.get(imo or 0) or self.by_mmsi.get(mmsi)
@@ -74,7 +86,9 @@ def read_register(
     path: str, techniques: Mapping[str, Technique], warn: Callable[[str], None]
 ) -> Register:
     keys = [*_KEY_DIGITS, *(name for name, column in _ALSO_CALLED.items() if column in _KEY_DIGITS)]
-    sheet = read_sheet(path, keys)
+    sheet = mrv.read_workbook(path) or read_sheet(path, keys)
+    if mrv.is_mrv(sheet.columns):
+        return Register(mrv.reports_by_imo(sheet), path=path, source="mrv")
     positions = _column_positions(sheet, warn)
     reader = _CellReader(sheet, positions, techniques)
     rows = {number: reader.read_row(number, cells) for number, cells in sheet.rows}
@@ -88,7 +102,7 @@ def read_register(
             f"{path}: rows with neither imo nor mmsi cannot be matched: {len(keyless):,}, "
             f"the first at {sheet.row_word} {keyless[0]}."
         )
-    return Register(_index(sheet, rows, "imo"), _index(sheet, rows, "mmsi"))
+    return Register(_index(sheet, rows, "imo"), _index(sheet, rows, "mmsi"), path)
 
 
 def _column_positions(sheet: Sheet, warn: Callable[[str], None]) -> dict[str, int]:
@@ -96,7 +110,7 @@ def _column_positions(sheet: Sheet, warn: Callable[[str], None]) -> dict[str, in
     for name in _COLUMNS:
         if names.count(name) > 1:
             raise InputError(f"{sheet.path}: two columns stand for {name}. Remove one.")
-    unused = [name for name in names if name and name not in _COLUMNS]
+    unused = [name for name in names if name and name not in (*_COLUMNS, *REMARKS)]
     if unused:
         more = f" and {len(unused) - _COLUMNS_LISTED} more" if unused[_COLUMNS_LISTED:] else ""
         listed = ", ".join(unused[:_COLUMNS_LISTED])
@@ -129,7 +143,7 @@ class _CellReader:
         marks = {
             name: decimal_marks(row[position] for _, row in sheet.rows)
             for name, position in positions.items()
-            if name in _RANGES
+            if name in RANGES
         }
         self._column_marks = {name: agreed_mark(shown) for name, shown in marks.items()}
         self._sheet_mark = agreed_mark(set().union(*marks.values()))
@@ -137,7 +151,7 @@ class _CellReader:
     def _decimal_mark_for(self, column: str, text: str) -> str | None:
         """How to read a number such as 12.500; None where nothing settles it."""
         written = "," if "," in text else "."
-        if _RANGES[column][1] < 1000:
+        if RANGES[column][1] < 1000:
             return written
         # Other columns can show that a mark parts thousands. That it does not, only this one can.
         if self._column_marks[column] or self._sheet_mark not in (None, written):
@@ -155,23 +169,30 @@ class _CellReader:
                 row[column] = self._read_cell(column, cell)
             except ValueError as error:
                 raise InputError(f"{self._sheet.place(number, column)}: {error}.") from error
+        if ("sea_fuel_kg_per_nm" in row) != ("sea_speed_kn" in row):
+            raise InputError(
+                f"{self._sheet.place(number, 'sea_speed_kn')}: fuel per mile depends on speed. "
+                "Give both sea_fuel_kg_per_nm and sea_speed_kn, or neither."
+            )
         return {column: value for column, value in row.items() if value is not None}
 
     def _read_cell(self, column: str, cell: Any) -> Any:
         if column in _KEY_DIGITS:
             return _read_key(column, cell)
-        if column in _RANGES:
+        if column in RANGES:
             return self._read_quantity(column, cell)
         if column == "ship_type":
             return _read_ship_type(cell)
+        if column == "shore_power":
+            return _read_answer(cell)
         if column in _TEXTS:
-            return str(cell) if column == "name" else snake_case(cell)
+            return from_inert_text(str(cell)) if column == "name" else snake_case(cell)
         return parse_abatement(str(cell), self._techniques)
 
     def _read_quantity(self, column: str, cell: Any) -> float:
         if column.endswith("_pct") and isinstance(cell, str):
             cell = re.sub(r"(?<=\d)\s*%$", "", cell)
-        least, greatest, unit = _RANGES[column]
+        least, greatest, unit = RANGES[column]
         value = parse_number(cell, self._decimal_mark_for(column, str(cell)))
         if not least <= value <= greatest:
             raise ValueError(
@@ -191,6 +212,12 @@ def _read_key(column: str, cell: Any) -> int | None:
         digits = _KEY_DIGITS[column][-1]
         raise ValueError(f"{cell!r} is not an {column.upper()} number. Write its {digits} digits")
     return int(text)
+
+
+def _read_answer(cell: Any) -> bool:
+    if str(cell).lower() not in _ANSWERS:
+        raise ValueError(f"{cell!r} is neither yes nor no. Write one, or leave the cell empty")
+    return _ANSWERS[str(cell).lower()]
 
 
 def _read_ship_type(cell: Any) -> str | None:

@@ -24,6 +24,7 @@ _CLASS_BY_AIS_TYPE = {
 
 # The first match wins, so "Chemical/Oil Products Tanker" is a chemical tanker.
 _CLASS_BY_WORDS = {
+    "barge": r"^((dumb|deck|unpowered|non propelled) )?(barge|pontoon)$",
     "inland": r"inland|river",
     "tug": r"(tug|tow|push)(?!.*supply)",
     "ropax": r"ro ?pax|ro ?ro.*(passenger|pax|ferry)|(passenger|pax).*ro ?ro|car ferry",

@@ -21,6 +21,7 @@ class Technique(Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=T
     nox_reduction_pct: Percent | None = None
     sox_reduction_pct: Percent | None = None
     nox_g_kwh: Annotated[float, Meta(ge=0, le=50)] | None = None  # in place of the IMO curve
+    pm_reduction_pct: Percent | None = None
 
 
 @functools.cache
@@ -69,3 +70,7 @@ def abated_nox_g_per_kwh(curve_g_per_kwh: float, fitted: Sequence[Technique]) ->
 
 def sox_share_left(fitted: Sequence[Technique]) -> float:
     return math.prod(1 - (each.sox_reduction_pct or 0) / 100 for each in fitted)
+
+
+def pm_share_left(fitted: Sequence[Technique]) -> float:
+    return math.prod(1 - (each.pm_reduction_pct or 0) / 100 for each in fitted)

@@ -1,0 +1,108 @@
+"""A ship for every MMSI, for the methods `steam` and `imo4`: what is known, then estimates."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from ingest.statics import StaticData
+from steam.fleet.behaviour import Behaviour
+from steam.fleet.classification import Classifier, Evidence
+from steam.fleet.matching import Known, gather
+from steam.fleet.particulars import Estimator
+from steam.fleet.register import Register
+from steam.fleet.ship import Ship
+from steam.tables.factors import FactorTables
+from steam.tables.rows import VesselClass
+
+_FUEL_COLUMNS = ("main_fuel", "aux_fuel")
+_LONGEST_TUG_M = 40.0  # of those that push or tow, and send the size of the whole unit
+_DRAUGHT_TO_BEAM = (0.08, 0.75)
+_LEAST_SLENDERNESS = 1.8
+
+
+class Sighting(NamedTuple):
+    """All that AIS shows of a vessel."""
+
+    mmsi: int
+    static: StaticData = StaticData()
+    behaviour: Behaviour = Behaviour()
+    is_class_b: bool = False
+
+
+class FleetAssembler:
+    def __init__(self, tables: FactorTables, registers: Sequence[Register]) -> None:
+        self._tables, self._registers = tables, registers
+        self._classifier, self._estimator = Classifier(tables.class_shapes), Estimator(tables)
+
+    def ship(self, sighting: Sighting) -> Ship:
+        mmsi, static, behaviour, is_class_b = sighting
+        known = gather(mmsi, static, self._registers)
+        self._name_fuels(known)
+        _forget_odd_proportions(known)
+        stated = dict(known.values)
+        if known.sources.get("ship_type") == "ais":  # the code is only a clue
+            del stated["ship_type"]
+        name = self._classifier.classify(Evidence(stated, static.ais_type, behaviour, is_class_b))
+        kind = self._tables.classes[name]
+        if known.sources.get("ship_type") == "ais" and not _code_says(kind):
+            known.sources["ship_type"] = "estimated"
+        if _forget_odd_size(known, kind) and name == "tug":
+            values = {"length_m": _LONGEST_TUG_M} | known.values
+        else:
+            values = known.values
+        return known.as_ship(
+            self._estimator.complete(values, kind, behaviour),
+            ship_type=kind.ship_type,
+            ship_class=name,
+            cruising_speed_kn=behaviour.cruising_speed_kn or None,
+            top_speed_kn=behaviour.top_speed_kn or None,
+        )
+
+    def _name_fuels(self, known: Known) -> None:
+        for column in _FUEL_COLUMNS:
+            fuel = self._tables.fuels_by_spelling.get(known.values.get(column, "?"))
+            if fuel:
+                known.values[column] = fuel.fuel
+            else:
+                known.forget(column)
+
+
+def warn_of_unknown_fuels(
+    register: Register, tables: FactorTables, warn: Callable[[str], None]
+) -> None:
+    rows = (*register.by_imo.values(), *register.by_mmsi.values())
+    named = {row[column] for row in rows for column in _FUEL_COLUMNS if column in row}
+    unknown = sorted(named - tables.fuels_by_spelling.keys())
+    if unknown:
+        warn(
+            f"{register.path}: these fuels are not known, and were estimated instead: "
+            f"{', '.join(unknown)}. Use {', '.join(row.fuel for row in tables.fuels)}."
+        )
+
+
+def _code_says(kind: VesselClass) -> bool:
+    """The classes that have an AIS type code to themselves."""
+    return kind.name in ("tug", "fishing", "pleasure", "sailing", "other")
+
+
+def _forget_if_sent(known: Known, *names: str) -> None:
+    known.forget(*(name for name in names if known.sources.get(name) == "ais"))
+
+
+def _forget_odd_proportions(known: Known) -> None:
+    length_m, beam_m = known.values.get("length_m", 0), known.values.get("beam_m")
+    if beam_m and length_m > 30 and length_m / beam_m < _LEAST_SLENDERNESS:
+        _forget_if_sent(known, "beam_m")
+    elif beam_m and "draught_m" in known.values:
+        least, most = _DRAUGHT_TO_BEAM
+        if not least <= known.values["draught_m"] / beam_m <= most:
+            _forget_if_sent(known, "draught_m")
+
+
+def _forget_odd_size(known: Known, kind: VesselClass) -> bool:
+    """Whether the size that it sends is too large for its class: in feet, say, or of its tow."""
+    length_m, beam_m = known.values.get("length_m", 0), known.values.get("beam_m")
+    is_tow = kind.name == "tug" and length_m > 60 and length_m > 5 * (beam_m or length_m)
+    is_odd = known.sources.get("length_m") == "ais" and (is_tow or length_m > kind.max_length_m)
+    if is_odd:
+        _forget_if_sent(known, "length_m", "beam_m", "draught_m")
+    return is_odd

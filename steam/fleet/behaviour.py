@@ -1,0 +1,67 @@
+"""How each vessel was seen to sail, gathered while its legs are made."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from kernels.behaviour import BANDS, RANGE, SAILED, observe_legs
+from kernels.geodesy import NM_PER_DEGREE
+from kernels.records import UNITS_PER_DEGREE
+
+_LEAST_HOURS = 20 / 3600  # under way; less is one or two reports, which may be wrong
+_TOP_QUANTILE = 0.95  # of the time under way
+_CRUISING_SHARE = 0.5  # of the top speed; anything slower is harbour work
+
+_FARTHEST = np.iinfo(np.int32).max
+_NO_RANGE = np.array([(_FARTHEST, _FARTHEST, -_FARTHEST, -_FARTHEST)], RANGE)
+
+
+class Behaviour(NamedTuple):
+    """All zero for a vessel that was not seen under way."""
+
+    cruising_speed_kn: float = 0.0  # the mean over time
+    top_speed_kn: float = 0.0  # that it kept up for a while
+    range_nm: float = 0.0  # across the box that holds its track
+
+
+class Observer:
+    """Keeps 400 bytes for each vessel. Each leg must be shown to it once."""
+
+    def __init__(self) -> None:
+        self._sailed = np.zeros((0, BANDS), SAILED)
+        self._ranges = np.zeros(0, RANGE)
+
+    def observe(self, legs: np.ndarray, vessels: int) -> None:
+        self._make_room(vessels)
+        observe_legs(legs, self._sailed, self._ranges)
+
+    def behaviours(self, vessels: int) -> list[Behaviour]:
+        self._make_room(vessels)
+        hours, nm = self._sailed["hours"][:vessels], self._sailed["nm"][:vessels]
+        speeds_kn = _ratio(nm, hours)
+        so_far = hours.cumsum(axis=1)
+        top_band = (so_far >= _TOP_QUANTILE * so_far[:, -1:]).argmax(axis=1)
+        top_kn = speeds_kn[np.arange(vessels), top_band]
+        is_cruising = speeds_kn >= _CRUISING_SHARE * top_kn[:, None]
+        cruising_kn = _ratio(nm.sum(axis=1, where=is_cruising), hours.sum(axis=1, where=is_cruising))
+        figures = np.column_stack([cruising_kn, top_kn, _diagonals_nm(self._ranges[:vessels])])
+        figures[so_far[:, -1] < _LEAST_HOURS] = 0
+        return [Behaviour(*row) for row in figures.round(2).tolist()]
+
+    def _make_room(self, vessels: int) -> None:
+        known = len(self._ranges)
+        if vessels > known:
+            sailed = np.zeros((max(vessels, known * 3 // 2), BANDS), SAILED)
+            ranges = _NO_RANGE.repeat(len(sailed))
+            sailed[:known], ranges[:known] = self._sailed, self._ranges
+            self._sailed, self._ranges = sailed, ranges
+
+
+def _ratio(nm: np.ndarray, hours: np.ndarray) -> np.ndarray:
+    return np.divide(nm, hours, out=np.zeros(nm.shape), where=hours > 0)
+
+
+def _diagonals_nm(ranges: np.ndarray) -> np.ndarray:
+    west, south, east, north = (ranges[edge] / UNITS_PER_DEGREE for edge in RANGE.names or ())
+    width_deg = np.minimum(east - west, 360 - (east - west))  # it may cross the antimeridian
+    return NM_PER_DEGREE * np.hypot(width_deg * np.cos(np.radians(south + north) / 2), north - south)

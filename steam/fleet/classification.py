@@ -1,0 +1,159 @@
+"""A vessel's class, from its AIS type code, its shape and the way it sails."""
+
+import math
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from steam.fleet.behaviour import Behaviour
+from steam.fleet.ship_types import class_of_ais_type
+from steam.tables.rows import ClassShape
+
+_CARGO = ("bulk_carrier", "container", "general_cargo", "reefer", "roro", "vehicle_carrier")
+_TANKERS = ("oil_tanker", "chemical_tanker", "gas_carrier", "lng_carrier")
+_LINERS = ("ropax", "cruise")
+
+# The classes that each kind of AIS code can stand for, where the ship is large.
+CANDIDATES = {
+    "general_cargo": _CARGO,
+    "oil_tanker": _TANKERS,
+    "passenger": _LINERS,
+    None: _CARGO + _TANKERS + _LINERS,
+}
+SHAPES_FROM_M = 100.0  # the shapes were learnt on ships above 5,000 GT
+SEA_SPEED_FROM_KN = 7.5  # a large ship that stayed below this was only seen in harbour
+TYPICAL_LNG_FROM_M = 250.0
+
+_TAIL = 4.0  # degrees of freedom: no one odd figure can rule a class out
+_CAR_FERRY_FROM_M = 60.0
+_WORKBOAT_BELOW_M = 45.0
+_OFFSHORE_BELOW_M = 150.0  # a longer and slender "other" is a merchant ship with a wrong code
+_FAST_BOAT_KN, _FAST_FERRY_KN = 19.0, 30.0
+_PASSAGE_NM, _PASSAGE_KN = 60.0, (9.0, _FAST_BOAT_KN)
+
+
+class Evidence(NamedTuple):
+    known: Mapping[str, Any]  # from the registers and AIS, by the register's column names
+    ais_type: int | None
+    behaviour: Behaviour
+    is_class_b: bool = False  # the transponder of boats that need not carry one
+
+    @property
+    def length_m(self) -> float:
+        return self.known.get("length_m", 0.0)
+
+    @property
+    def top_speed_kn(self) -> float:
+        return max(self.behaviour.top_speed_kn, self.known.get("design_speed_kn", 0.0))
+
+
+def shape_features(evidence: Evidence) -> list[float]:
+    """Logarithms of length, length / beam, draught / beam and speed. NaN where unknown."""
+    length_m, beam_m, draught_m = (
+        evidence.known.get(name, math.nan) for name in ("length_m", "beam_m", "draught_m")
+    )
+    speed_kn = evidence.behaviour.cruising_speed_kn
+    speed_kn = speed_kn if speed_kn >= SEA_SPEED_FROM_KN else math.nan
+    return [math.log(each) for each in (length_m, length_m / beam_m, draught_m / beam_m, speed_kn)]
+
+
+class _Shapes:
+    """Naive Bayes, with a Student's t distribution for each feature of each row."""
+
+    def __init__(self, shapes: list[ClassShape]) -> None:
+        self._names = sorted({row.name for row in shapes})
+        self._name_of_row = np.array([self._names.index(row.name) for row in shapes])
+        self._centres = np.log([(r.length_m, r.slenderness, r.depth, r.speed_kn) for r in shapes])
+        self._spreads = np.array(
+            [(r.length_spread, r.slenderness_spread, r.depth_spread, r.speed_spread) for r in shapes]
+        )
+        self._shares = np.array([row.share for row in shapes])
+
+    def likeliest(self, features: list[float]) -> str:
+        distances = (features - self._centres) / self._spreads
+        densities = (1 + distances**2 / _TAIL) ** (-(_TAIL + 1) / 2) / self._spreads
+        weights = self._shares * densities.prod(axis=1, where=~np.isnan(features))
+        return self._names[np.bincount(self._name_of_row, weights).argmax()]
+
+
+class Classifier:
+    def __init__(self, shapes: list[ClassShape]) -> None:
+        rows = {
+            code: [row for row in shapes if row.name in names] for code, names in CANDIDATES.items()
+        }
+        self._shapes = {code: _Shapes(each) for code, each in rows.items() if each}
+
+    def classify(self, evidence: Evidence) -> str:
+        """A register's type holds. AIS can only narrow it down."""
+        return _narrowed(evidence.known.get("ship_type") or self._guess(evidence), evidence)
+
+    def _guess(self, evidence: Evidence) -> str:
+        code, length_m = class_of_ais_type(evidence.ais_type), evidence.length_m
+        if _has_river_hull(evidence) and code in (*CANDIDATES, "other", "tug"):
+            return "passenger" if code == "passenger" else "inland"
+        if code == "other" and length_m >= _OFFSHORE_BELOW_M and _slenderness(evidence) > 5:
+            code = None
+        if code in self._shapes and length_m >= SHAPES_FROM_M:
+            return self._shapes[code].likeliest(shape_features(evidence))
+        if code in ("passenger", "fast_craft") and length_m >= _CAR_FERRY_FROM_M:
+            return "ropax"
+        if code in ("general_cargo", "oil_tanker"):
+            return _small_or_unsized_merchant(code, evidence)
+        return code or _untyped(evidence)
+
+
+def _slenderness(evidence: Evidence) -> float:
+    return evidence.length_m / evidence.known.get("beam_m", math.inf)
+
+
+def _has_river_hull(evidence: Evidence) -> bool:
+    """Locks make river vessels long, narrow and shallow."""
+    beam_m, draught_m = evidence.known.get("beam_m", math.inf), evidence.known.get("draught_m")
+    if evidence.length_m < 35 or evidence.behaviour.top_speed_kn > 16:
+        return False
+    if "imo" in evidence.known:  # a few have one, but so has every coaster
+        return beam_m <= 12 and _slenderness(evidence) >= 9
+    if draught_m:
+        return beam_m <= 24 and draught_m <= 4.2 and _slenderness(evidence) >= 6.4
+    return beam_m <= 12 and _slenderness(evidence) >= 6.4
+
+
+def _small_or_unsized_merchant(code: str, evidence: Evidence) -> str:
+    if evidence.length_m:
+        return "other" if _is_fast_boat(evidence) else code
+    if evidence.is_class_b or evidence.top_speed_kn > 26:
+        return "other"
+    is_liner = code == "general_cargo" and evidence.behaviour.cruising_speed_kn > 15
+    return "container" if is_liner else code
+
+
+def _untyped(evidence: Evidence) -> str:
+    length_m, (speed_kn, _, range_nm) = evidence.length_m, evidence.behaviour
+    if evidence.is_class_b and length_m < 24:
+        return "pleasure"
+    if length_m:
+        return "general_cargo" if length_m >= 60 and _slenderness(evidence) > 5.5 else "other"
+    is_on_passage = range_nm >= _PASSAGE_NM and _PASSAGE_KN[0] <= speed_kn < _PASSAGE_KN[1]
+    return "general_cargo" if is_on_passage else "other"
+
+
+def _is_fast_boat(evidence: Evidence) -> bool:
+    return evidence.length_m < _WORKBOAT_BELOW_M and evidence.top_speed_kn >= _FAST_BOAT_KN
+
+
+def _narrowed(name: str, evidence: Evidence) -> str:
+    """The kind of a type that needs other engines than the rest."""
+    code, length_m = class_of_ais_type(evidence.ais_type), evidence.length_m
+    is_fast_ferry = code == "fast_craft" or evidence.top_speed_kn >= _FAST_FERRY_KN
+    if name == "passenger" and _has_river_hull(evidence):
+        return "river_cruise"
+    if name == "passenger" and length_m < 145 and (is_fast_ferry or _is_fast_boat(evidence)):
+        return "fast_craft"
+    if name == "ropax" and length_m < 145 and is_fast_ferry:
+        return "fast_ropax"
+    if name == "other" and _is_fast_boat(evidence):
+        return "fast_workboat"
+    if name == "pleasure" and code == "sailing":
+        return "sailing"
+    return "lng_carrier" if name == "gas_carrier" and length_m >= TYPICAL_LNG_FROM_M else name

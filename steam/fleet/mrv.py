@@ -1,0 +1,111 @@
+"""The EU's public MRV reports (Regulation 2015/757, published by EMSA) as a register."""
+
+import contextlib
+import math
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from ingest.numbers import agreed_mark, decimal_marks, parse_number
+from ingest.sheets import Sheet, snake_case
+from kernels.errors import InputError
+from steam.fleet.ship_types import class_of_words
+
+# The headings have changed from year to year. Of several that match, the first is used.
+_HEADINGS = {
+    "imo": r"imo_number",
+    "ship_type": r"ship_type",
+    "fuel_t": r"total_fuel_consumption_m_tonnes",
+    "co2_t": r"total_co2_emissions_m_tonnes",
+    "berth_co2_t": r"co2_emissions_which_occurred_within_ports_.*at_berth_m_tonnes",
+    "hours": r"(annual_)?(total_)?time_spent_at_sea_hours",
+    "kg_per_nm": r"(annual_average_)?fuel_consumption_per_distance_kg_n_mile",
+}
+_FIGURES = ("fuel_t", "co2_t", "berth_co2_t", "hours", "kg_per_nm")
+_HEADER_WITHIN_ROWS = 10
+
+# At these sizes a passenger ship that carries no cars is a cruise ship. "Other" tells nothing.
+_CLASS_IN_MRV = {"passenger": "cruise", "other": None}
+
+# A short or a slow year is mostly waiting at anchor, and says little of the fuel used under way.
+_LEAST_HOURS = 500.0
+_SPEEDS_KN = (8.0, 40.0)
+_KG_PER_NM = (5.0, 2000.0)
+
+# Tonnes of CO2 for each tonne of fuel: 2.75 for gas, 3.114 for residual fuel, 3.206 for distillate.
+_FUEL_BY_CO2 = {"lng": (2.74, 2.93), "mdo": (3.195, 3.215)}
+
+
+def is_mrv(columns: Sequence[str]) -> bool:
+    return {"imo_number", "reporting_period", "technical_efficiency"} <= set(columns)
+
+
+def read_workbook(path: str) -> Sheet | None:
+    """The sheet of an MRV workbook; None for any other file. Calamine is ten times as fast."""
+    if Path(path).suffix.lower() != ".xlsx":
+        return None
+    from python_calamine import CalamineError, CalamineWorkbook
+
+    with contextlib.suppress(CalamineError, OSError), CalamineWorkbook.from_path(path) as workbook:
+        rows = workbook.get_sheet_by_index(0).to_python()
+        for number, cells in enumerate(rows[:_HEADER_WITHIN_ROWS], 1):
+            columns = [snake_case(cell) for cell in cells]
+            if is_mrv(columns):
+                return Sheet(path, columns, list(enumerate(rows[number:], number + 1)))
+    return None
+
+
+def reports_by_imo(sheet: Sheet) -> dict[int, dict[str, Any]]:
+    """Nobody can mend the published figures, so those that make no sense are left out."""
+    positions = {name: _position(sheet, pattern) for name, pattern in _HEADINGS.items()}
+    texts = (cells[positions[name]] for _, cells in sheet.rows for name in _FIGURES)
+    mark = agreed_mark(decimal_marks(texts))
+    types = {cells[positions["ship_type"]] for _, cells in sheet.rows}
+    classes = {each: class_of_words(str(each)) for each in types}
+    reports = {}
+    for _, cells in sheet.rows:
+        imo, kind = _number(cells[positions["imo"]], mark), classes[cells[positions["ship_type"]]]
+        row = {
+            "ship_type": _CLASS_IN_MRV.get(kind or "other", kind),
+            **_fuel_use(*(_number(cells[positions[name]], mark) for name in _FIGURES)),
+        }
+        if imo > 0:
+            reports[int(imo)] = {"imo": int(imo)} | {name: row[name] for name in row if row[name]}
+    if not reports:
+        raise InputError(f"{sheet.path}: is an EU MRV table with no ships. Download it again.")
+    return reports
+
+
+def _position(sheet: Sheet, pattern: str) -> int:
+    for position, column in enumerate(sheet.columns):
+        if re.fullmatch(pattern, column):
+            return position
+    wanted = re.sub(r"\(\w+\)\?|\.\*", "", pattern).replace("_", " ")
+    raise InputError(
+        f"{sheet.path}: is an EU MRV table with no column for '{wanted}'. "
+        "Give the file as it was downloaded."
+    )
+
+
+def _number(cell: Any, mark: str | None) -> float:
+    """NaN for `N/A`, `Division by zero!` and the like."""
+    try:
+        return cell if isinstance(cell, float) else parse_number(cell, mark)
+    except ValueError:
+        return math.nan
+
+
+def _fuel_use(
+    fuel_t: float, co2_t: float, berth_co2_t: float, hours: float, kg_per_nm: float
+) -> dict[str, Any]:
+    if not (fuel_t > 0 and co2_t > 0):
+        return {}
+    fuels = (name for name, (least, most) in _FUEL_BY_CO2.items() if least < co2_t / fuel_t < most)
+    row: dict[str, Any] = {"main_fuel": next(fuels, None)}
+    if hours >= _LEAST_HOURS and kg_per_nm > 0:
+        speed_kn = fuel_t * 1000 / kg_per_nm / hours
+        at_sea = kg_per_nm * (1 - berth_co2_t / co2_t)
+        if _SPEEDS_KN[0] <= speed_kn <= _SPEEDS_KN[1] and _KG_PER_NM[0] <= at_sea <= _KG_PER_NM[1]:
+            row |= {"sea_speed_kn": round(speed_kn, 2), "sea_fuel_kg_per_nm": round(at_sea, 2)}
+    return row

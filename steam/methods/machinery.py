@@ -1,0 +1,150 @@
+"""Each ship's engines and boiler as BURNER records, which ships of one kind share."""
+
+import math
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from kernels.exhaust import BURNER, LOAD_POINT, SULPHATE_PER_SULPHUR
+from steam.fleet.particulars import base_sfoc
+from steam.fleet.ship import Ship
+from steam.methods.abatement import Technique, abated_nox_g_per_kwh, pm_share_left, sox_share_left
+from steam.tables.factors import FactorTables
+from steam.tables.rows import EngineFactors, NoxTier
+
+_LOADS = np.linspace(0, 1, 401)
+_LEAST_BC_LOAD = 0.05  # the curves diverge towards no load
+_ERAS_OF_BUILD = (1983, 2000)  # the years in which the table's fuel use changes
+
+
+class _Plant(NamedTuple):
+    """All that a burner depends on."""
+
+    engine: str
+    fuel: str
+    built_by: int | None
+    rpm: float = 0.0
+    sfoc: float | None = None
+    sulphur_pct: float | None = None
+    nox_g_kwh: float | None = None
+    abatement: tuple[str, ...] = ()
+
+
+def relative_sfoc(load: np.ndarray) -> np.ndarray:
+    """Jalkanen et al. (2012), as the Fourth IMO GHG Study also uses it."""
+    return 0.455 * load**2 - 0.710 * load + 1.280
+
+
+def nox_limit_g_per_kwh(tier: NoxTier, rpm: float) -> float:
+    if rpm < 130:
+        return tier.slow
+    return tier.a * rpm**tier.b if rpm < 2000 else tier.fast
+
+
+class Machinery:
+    def __init__(
+        self, tables: FactorTables, techniques: Mapping[str, Technique], limits_register: bool
+    ) -> None:
+        self._tables, self._techniques, self._limits_register = tables, techniques, limits_register
+        self._curve_rows = {(row.engine, row.fuel): n for n, row in enumerate(tables.engines)}
+        self._tiers = sorted(tables.nox_tiers, key=lambda row: row.tier)
+        self._rows: dict[_Plant, int] = {}
+
+    def rows_of(self, ship: Ship) -> tuple[int, ...]:
+        """Of its main engine, its auxiliary engines and its boiler, in `burners`."""
+        return tuple(self._rows.setdefault(plant, len(self._rows)) for plant in _plants(ship))
+
+    def burners(self) -> np.ndarray:
+        records = np.zeros((len(self._rows), 2), BURNER)
+        for plant, row in self._rows.items():
+            records[row] = self._burner(plant), self._burner(self._on_distillate(plant))
+        return records
+
+    def curves(self) -> np.ndarray:
+        """A row of LOAD_POINTs for each row of the table of engines."""
+        low_load = sorted(self._tables.low_load, key=lambda row: row.load)
+        points = np.ones((len(self._curve_rows), len(_LOADS)), LOAD_POINT)
+        follows_load = np.array([bool(row.follows_load) for row in self._tables.engines])
+        points["fuel"][follows_load] = relative_sfoc(_LOADS)
+        for name in ("nox", "pm", "co", "nmvoc", "ch4", "n2o"):
+            loads, factors = zip(*((row.load, getattr(row, name)) for row in low_load), strict=True)
+            points[name][follows_load] = np.interp(_LOADS, loads, factors)
+        for curve, factors in zip(points, self._tables.engines, strict=True):
+            if factors.bc is None:
+                curve["bc"] = curve["fuel"] * np.maximum(_LOADS, _LEAST_BC_LOAD) ** factors.bc_b
+        return points
+
+    def _curve_row(self, engine: str, fuel: str) -> int | None:
+        return self._curve_rows.get((engine, self._tables.fuels_by_spelling[fuel].burns_as))
+
+    def _factors(self, plant: _Plant) -> EngineFactors:
+        return self._tables.engines[self._curve_row(plant.engine, plant.fuel) or 0]
+
+    def _on_distillate(self, plant: _Plant) -> _Plant:
+        """The same engine after a change of fuel, which holds more energy per kilogram."""
+        if self._curve_row(plant.engine, "mdo") is None:
+            return plant
+        switched = plant._replace(fuel="mdo", sulphur_pct=None)
+        own, new = (base_sfoc(self._factors(each), plant.built_by) for each in (plant, switched))
+        return switched._replace(sfoc=plant.sfoc and plant.sfoc * new / own)
+
+    def _burner(self, plant: _Plant) -> tuple[float, ...]:
+        factors, fuel = self._factors(plant), self._tables.fuels_by_spelling[plant.fuel]
+        fitted = [self._techniques[name] for name in plant.abatement]
+        sfoc = plant.sfoc or base_sfoc(factors, plant.built_by)
+        g_per_kwh = {
+            "fuel": sfoc,
+            "bc": factors.bc_a * sfoc / 1000 if factors.bc is None else factors.bc,
+            **{name: getattr(factors, name) for name in ("co", "nmvoc", "ch4", "n2o", "ash", "pm10")},
+            **{
+                f"nox_tier{number}": nox
+                for number, nox in enumerate(_nox_by_tier(plant, factors, self._tiers, fitted))
+            },
+        }
+        is_stated = plant.sulphur_pct is not None
+        grade_pct = math.inf if fuel.max_sulphur_pct is None else fuel.max_sulphur_pct
+        sox_left = sox_share_left(fitted)
+        fields = {name: value / 1000 for name, value in g_per_kwh.items()} | {
+            "co2_per_fuel": fuel.co2_per_fuel,
+            "pm_sulphur_pct": factors.pm_sulphur_pct or 0.0,
+            "sulphate_per_sulphur": SULPHATE_PER_SULPHUR * (factors.pm_sulphur_pct is not None),
+            "pm_left": pm_share_left(fitted),
+            "sox_left": sox_left,
+            "sulphur_pct": grade_pct if plant.sulphur_pct is None else plant.sulphur_pct,
+            "curve": self._curve_rows[factors.engine, factors.fuel],
+            "is_residual": fuel.burns_as == "hfo",
+            "is_sulphur_stated": is_stated,
+            "obeys_limit": self._limits_register or not is_stated or sox_left < 1,
+        }
+        return tuple(fields[name] for name in BURNER.names or ())
+
+
+def _nox_by_tier(
+    plant: _Plant, factors: EngineFactors, tiers: list[NoxTier], fitted: list[Technique]
+) -> list[float]:
+    """In g/kWh. A measured factor has any abatement in it already, and so has Tier III."""
+    if plant.nox_g_kwh is not None:
+        return [plant.nox_g_kwh] * len(tiers)
+    *earlier, tier3 = (
+        nox_limit_g_per_kwh(tier, plant.rpm) if factors.nox is None else factors.nox
+        for tier in tiers
+    )
+    abated = [abated_nox_g_per_kwh(each, fitted) for each in earlier]
+    return [*abated, min(tier3, abated[-1])]
+
+
+def _plants(ship: Ship) -> tuple[_Plant, _Plant, _Plant]:
+    year = ship.build_year or math.inf
+    built_by = next((last for last in _ERAS_OF_BUILD if year <= last), None)
+    main_fuel, aux_fuel = ship.main_fuel or "mdo", ship.aux_fuel or "mdo"
+    aux_abatement = ship.abatement if ship.aux_abatement is None else ship.aux_abatement
+    main = ship.main_rpm or 0.0, ship.main_sfoc, ship.main_sulphur_pct, ship.main_nox_g_kwh
+    aux = ship.aux_rpm or 0.0, ship.aux_sfoc, ship.aux_sulphur_pct, ship.aux_nox_g_kwh
+    # No scrubber serves the boiler, so it cannot burn what scrubbed generators do.
+    boiler_pct = None if "scrubber" in aux_abatement else ship.aux_sulphur_pct
+    return (
+        _Plant(ship.main_engine or "medium_speed", main_fuel, built_by, *main, ship.abatement),
+        _Plant("auxiliary", aux_fuel, built_by, *aux, aux_abatement),
+        _Plant("boiler", aux_fuel, built_by, sulphur_pct=boiler_pct),
+    )

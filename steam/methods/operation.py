@@ -1,0 +1,170 @@
+"""What the methods `steam` and `imo4` share: the fleet as arrays, and the kernel that uses them."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from typing import Annotated, NamedTuple
+
+import numpy as np
+from msgspec import Meta, Struct
+
+from kernels import operation as kernel
+from kernels.exhaust import SPECIES
+from kernels.records import FAR_NM, HOUR_MS, PLACE, SEA, SPAN
+from steam.fleet.ship import Ship
+from steam.methods import schedules
+from steam.methods.abatement import Technique
+from steam.methods.demand import DemandTable
+from steam.methods.machinery import Machinery
+from steam.tables.factors import FactorTables
+from steam.tables.rows import Demand, VesselClass
+
+PlacesOf = Callable[[np.ndarray], np.ndarray]  # from SPANs to their PLACEs
+
+_DRAUGHT_RATIOS = (0.35, 1.05)  # to the design draught; no ballast is lighter, no cargo heavier
+_TRIAL_START_MS = 1_688_169_600_000  # 2023-07-01
+
+
+class OperationParameters(Struct, frozen=True, forbid_unknown_fields=True):
+    keel_to_service_years: Annotated[float, Meta(ge=0, le=20)] = 2.0  # for the fleet's NOx tiers
+    limit_register_sulphur: bool = False  # True: a stated sulphur content gives way to the limits
+
+
+class Setting(NamedTuple):
+    """All that a method needs besides its fleet and its own parameters."""
+
+    tables: FactorTables
+    techniques: Mapping[str, Technique]
+    places_of: PlacesOf
+
+
+class Propulsion(NamedTuple):
+    load_per_kn3: float
+    weather_factor: float
+    min_load: float = 0.0
+    motor_share: float = 1.0
+
+
+class Choices(NamedTuple):
+    """Where the methods differ for all ships alike."""
+
+    name: str  # of its rows in the table of modes
+    mdo_column: str  # in the table of sulphur
+    off_below_load: float = 0.0
+    max_speed_loss: float | None = None  # None: waves are not used
+    bc_is_ec: bool = False
+
+
+def open_sea(spans: np.ndarray) -> np.ndarray:
+    """PLACEs far from land and from every control area."""
+    places = np.zeros(len(spans), PLACE)
+    places["eca_sulphur_pct"] = places["tier3_keel_year"] = math.inf
+    places["port_nm"] = places["coast_nm"] = FAR_NM
+    return places
+
+
+def draught_ratio(ship: Ship, kind: VesselClass) -> float:
+    """Only a ship that carries cargo floats much higher at times."""
+    if kind.usual_draught is None or ship.design_draught_m is None:
+        return 1.0
+    lightest, deepest = _DRAUGHT_RATIOS
+    return min(max(ship.draught_m / ship.design_draught_m, lightest), deepest)
+
+
+class OperationMethod(ABC):
+    species: tuple[str, ...] = SPECIES
+    amounts = kernel.AMOUNTS
+
+    def __init__(
+        self,
+        fleet: Sequence[Ship],
+        setting: Setting,
+        parameters: OperationParameters,
+        choices: Choices,
+    ) -> None:
+        tables = setting.tables
+        self.ships, self._places_of = list(fleet), setting.places_of
+        self._classes, self._demand_table = tables.classes, DemandTable(tables.demand)
+        self._machinery = Machinery(tables, setting.techniques, parameters.limit_register_sulphur)
+        self._fleet = self._as_arrays(self.ships)
+        tier_years = {row.tier: float(row.built_from) for row in tables.nox_tiers}
+        self._constants = kernel.Constants(
+            bands=schedules.bands(tables.modes, choices.name),
+            eras=schedules.eras(tables.sulphur, choices.mdo_column),
+            tier1_year=tier_years[1],
+            tier2_year=tier_years[2],
+            keel_to_service_years=float(parameters.keel_to_service_years),
+            off_below_load=float(choices.off_below_load),
+            max_speed_loss=float(choices.max_speed_loss or 0),
+            uses_waves=choices.max_speed_loss is not None,
+            bc_is_ec=choices.bc_is_ec,
+        )
+
+    @abstractmethod
+    def _propulsion(self, ship: Ship, kind: VesselClass, row: Demand) -> Propulsion: ...
+
+    @abstractmethod
+    def _demand_kw(
+        self, ship: Ship, kind: VesselClass, row: Demand
+    ) -> tuple[list[float], list[float]]:
+        """Of the auxiliary engines and of the boiler, in each mode."""
+
+    def emit(self, spans: np.ndarray, seas: np.ndarray) -> np.ndarray:
+        return self._emit(spans, seas, self._places_of(spans), self._fleet)
+
+    def _emit(
+        self, spans: np.ndarray, seas: np.ndarray, places: np.ndarray, fleet: kernel.Fleet
+    ) -> np.ndarray:
+        amounts = np.zeros((len(spans), len(kernel.AMOUNTS.names or ())))
+        records = amounts.ravel().view(kernel.AMOUNTS)
+        kernel.emit(spans, seas, places, fleet, self._constants, records)
+        return amounts
+
+    def _trial(self, fleet: kernel.Fleet, speeds_kn: np.ndarray) -> np.ndarray:
+        """The AMOUNTS of an hour on the open sea at each speed. Each ship has a row of speeds."""
+        spans = np.zeros(speeds_kn.size, SPAN)
+        spans["start_ms"], spans["end_ms"] = _TRIAL_START_MS, _TRIAL_START_MS + HOUR_MS
+        spans["start_speed_kn"] = spans["end_speed_kn"] = spans["distance_nm"] = speeds_kn.ravel()
+        spans["vessel"] = np.indices(speeds_kn.shape)[0].ravel()
+        seas = np.full(2 * len(spans), np.nan).view(SEA)
+        amounts = self._emit(spans, seas, open_sea(spans), fleet)
+        return amounts.view(kernel.AMOUNTS).reshape(speeds_kn.shape)
+
+    def _as_arrays(self, ships: Sequence[Ship]) -> kernel.Fleet:
+        records, demand_kw = [], []
+        for ship in ships:
+            kind = self._classes[ship.ship_class or ship.ship_type]
+            row = self._demand_table.row(kind.imo4_type, ship)
+            records.append(self._record(ship, kind, row))
+            aux_kw, boiler_kw = self._demand_kw(ship, kind, row)
+            demand_kw.append((_as_equipped(aux_kw, ship), boiler_kw))
+        by_mode = np.array(demand_kw, float).reshape(-1, 2, len(kernel.MODES)).swapaxes(1, 2)
+        return kernel.Fleet(
+            ships=np.array(records, kernel.SHIP),
+            demand=np.ascontiguousarray(by_mode).view(kernel.DEMAND)[..., 0].copy(),
+            burners=self._machinery.burners(),
+            curves=self._machinery.curves(),
+        )
+
+    def _record(self, ship: Ship, kind: VesselClass, row: Demand) -> tuple[float, ...]:
+        """In the order of SHIP's fields."""
+        return (
+            ship.main_kw,
+            *self._propulsion(ship, kind, row),
+            ship.displacement_m3 ** (2 / 3),
+            ship.build_year or math.nan,
+            1 / kind.life_years,
+            *self._machinery.rows_of(ship),
+            ship.ship_type == "oil_tanker",
+            ship.ship_type in ("oil_tanker", "chemical_tanker"),
+        )
+
+
+def _as_equipped(aux_kw: list[float], ship: Ship) -> list[float]:
+    """Generators give at most what is installed, and stand still on shore power."""
+    if ship.aux_kw is not None:
+        aux_kw = [min(each, ship.aux_kw) for each in aux_kw]
+    is_fitted = "shore_power" in (*ship.abatement, *(ship.aux_abatement or ()))
+    if is_fitted if ship.shore_power is None else ship.shore_power:
+        aux_kw[kernel.BERTH] = 0.0
+    return aux_kw

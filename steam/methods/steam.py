@@ -1,0 +1,117 @@
+"""The method `steam`: STEAM with today's fuels and rules, fitted to what owners report."""
+
+from collections.abc import Sequence
+from typing import Annotated
+
+import numpy as np
+from msgspec import Meta
+
+from kernels.operation import ANCHOR, BERTH, Fleet
+from steam.fleet.particulars import rounded
+from steam.fleet.ship import Ship
+from steam.methods.demand import aux_by_mode_kw, boiler_by_mode_kw
+from steam.methods.operation import (
+    Choices,
+    OperationMethod,
+    OperationParameters,
+    Propulsion,
+    Setting,
+    draught_ratio,
+)
+from steam.tables.rows import Demand, Fraction, VesselClass
+
+# Equal times at these shares of its mean speed stand for a ship's year. A steady mean speed would
+# need 11 % less power, and fitting to it would inflate the results on real tracks.
+YEAR_OF_SPEEDS = np.array([0.75, 1.0, 1.25])
+
+_MOST_ANCHORING = 2.0  # a report that needs more than this factor, either way, is more likely wrong
+_ANCHORING_ROUNDS = 12
+_FITTED_M = (60.0, 100.0)  # a class's power factor comes in between these lengths
+
+
+class SteamParameters(OperationParameters, frozen=True, forbid_unknown_fields=True):
+    design_load: Fraction = 0.8  # of installed power, at the design speed plus the margin
+    speed_margin_kn: Annotated[float, Meta(ge=0, le=10)] = 0.5
+    # At today's speeds resistance is mostly friction, and wetted surface grows about so.
+    draught_exponent: Annotated[float, Meta(ge=0, le=2)] = 1 / 3
+    max_speed_loss: Annotated[float, Meta(ge=0, le=0.9)] = 0.25  # in waves
+    anchor_to_reports: bool = True
+
+
+class Steam(OperationMethod):
+    def __init__(self, fleet: Sequence[Ship], parameters: SteamParameters, setting: Setting) -> None:
+        self._parameters = parameters
+        factors = {row.name: row.power_factor for row in setting.tables.service}
+        for ship in fleet:
+            ship.power_factor = _power_factor(ship, factors.get(ship.ship_class or "", 1.0))
+        choices = Choices("steam", "mdo", max_speed_loss=parameters.max_speed_loss, bc_is_ec=True)
+        super().__init__(fleet, setting, parameters, choices)
+        rows = [row for row, ship in enumerate(fleet) if ship.sea_fuel_kg_per_nm and ship.main_kw]
+        if rows and parameters.anchor_to_reports:
+            self._anchor(rows)
+
+    def _propulsion(self, ship: Ship, kind: VesselClass, row: Demand) -> Propulsion:
+        parameters = self._parameters
+        calm_load = (
+            parameters.design_load
+            * (ship.power_factor or 1.0)
+            * draught_ratio(ship, kind) ** parameters.draught_exponent
+            / row.fouling
+        )
+        return Propulsion(
+            load_per_kn3=calm_load / (ship.design_speed_kn + parameters.speed_margin_kn) ** 3,
+            weather_factor=1 + kind.sea_share * (1 / row.weather - 1),
+            min_load=kind.min_load,
+            motor_share=kind.motor_share,
+        )
+
+    def _demand_kw(
+        self, ship: Ship, kind: VesselClass, row: Demand
+    ) -> tuple[list[float], list[float]]:
+        """The study's smallest sizes reach down to nothing, so small vessels get their share."""
+        share = min(1.0, ship.gt / kind.full_demand_gt)
+        aux_kw = [share * each for each in aux_by_mode_kw(row)]
+        for mode in (BERTH, ANCHOR):
+            aux_kw[mode] *= kind.rest_share
+        return aux_kw, [share * each for each in boiler_by_mode_kw(row)]
+
+    def _anchor(self, rows: list[int]) -> None:
+        """Make each ship burn over a year of speeds what its owner reported.
+
+        An estimated engine is resized, which keeps its load. The power factor does the rest.
+        """
+        ships = [self.ships[row] for row in rows]
+        fleet = self._fleet._replace(ships=self._fleet.ships[rows], demand=self._fleet.demand[rows])
+        for ship, scale in zip(ships, _bounded(self._shortfall(ships, fleet)).tolist(), strict=True):
+            if "main_kw" in ship.estimated_fields:
+                ship.main_kw = rounded(ship.main_kw * scale)
+                ship.sources = {**ship.sources, "main_kw": ship.sources["sea_fuel_kg_per_nm"]}
+        fleet.ships["main_kw"] = [ship.main_kw for ship in ships]
+
+        unanchored, scales = fleet.ships["load_per_kn3"].copy(), np.ones(len(ships))
+        for _ in range(_ANCHORING_ROUNDS):
+            scales = _bounded(scales * self._shortfall(ships, fleet))
+            fleet.ships["load_per_kn3"] = unanchored * scales
+        for ship, scale in zip(ships, scales.tolist(), strict=True):
+            ship.power_factor = rounded((ship.power_factor or 1.0) * scale)
+        self._fleet.ships[rows] = fleet.ships
+
+    def _shortfall(self, ships: list[Ship], fleet: Fleet) -> np.ndarray:
+        """The main engine's fuel as the report implies it, over that of the model."""
+        speeds_kn = np.outer(np.array([ship.sea_speed_kn for ship in ships]), YEAR_OF_SPEEDS)
+        reported_kg = np.array([ship.sea_fuel_kg_per_nm for ship in ships]) * speeds_kn.sum(axis=1)
+        year = self._trial(fleet, speeds_kn)
+        main_kg = year["main_fuel_kg"].sum(axis=1)
+        wanted_kg = reported_kg - (year["fuel_kg"].sum(axis=1) - main_kg)
+        return np.divide(wanted_kg, main_kg, out=np.ones(len(ships)), where=main_kg > 0)
+
+
+def _bounded(scales: np.ndarray) -> np.ndarray:
+    return scales.clip(1 / _MOST_ANCHORING, _MOST_ANCHORING)
+
+
+def _power_factor(ship: Ship, class_factor: float) -> float:
+    """It was fitted on large ships, and tells less and less about smaller ones."""
+    none_m, full_m = _FITTED_M
+    weight = min(1.0, max(0.0, (ship.length_m - none_m) / (full_m - none_m)))
+    return rounded(class_factor**weight)

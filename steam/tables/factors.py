@@ -1,0 +1,166 @@
+"""The factor tables of the methods `steam` and `imo4`: built in, or from the user's files."""
+
+import dataclasses
+import functools
+import itertools
+import re
+import typing
+from collections.abc import Iterable, Iterator, Mapping
+from datetime import datetime
+from typing import Any
+
+import msgspec
+
+from ingest.numbers import agreed_mark, decimal_marks, parse_number
+from ingest.sheets import Sheet, read_sheet, snake_case
+from kernels.errors import InputError
+from steam.tables import read_table, rows
+
+
+@dataclasses.dataclass(frozen=True, eq=False)
+class FactorTables:
+    """Each field is named as its file, and as its key under [tables] in the configuration."""
+
+    vessel_classes: list[rows.VesselClass]
+    reference_ships: list[rows.ReferenceShip]
+    class_shapes: list[rows.ClassShape]
+    service: list[rows.Service]
+    demand: list[rows.Demand]
+    modes: list[rows.ModeBand]
+    engines: list[rows.EngineFactors]
+    fuels: list[rows.Fuel]
+    sulphur: list[rows.SulphurEra]
+    nox_tiers: list[rows.NoxTier]
+    low_load: list[rows.LowLoad]
+
+    @functools.cached_property
+    def classes(self) -> dict[str, rows.VesselClass]:
+        return {row.name: row for row in self.vessel_classes}
+
+    @functools.cached_property
+    def fuels_by_spelling(self) -> dict[str, rows.Fuel]:
+        nicknames = {
+            snake_case(each): row for row in self.fuels for each in row.also_called.split("|")
+        }
+        return nicknames | {row.fuel: row for row in self.fuels}
+
+
+ROW_TYPES = {field.name: typing.get_args(field.type)[0] for field in dataclasses.fields(FactorTables)}
+
+# The columns that tell a table's rows apart.
+_KEYS = {
+    "vessel_classes": ("name",),
+    "service": ("name",),
+    "demand": ("imo4_type", "size_from"),
+    "modes": ("method", "up_to_kn"),
+    "engines": ("engine", "fuel"),
+    "fuels": ("fuel",),
+    "sulphur": ("since",),
+    "nox_tiers": ("tier",),
+    "low_load": ("load",),
+}
+_REMARKS = ("", "source", "note")
+
+
+def load_tables(paths: Mapping[str, str]) -> FactorTables:
+    """The built-in tables, but for those that `paths` replaces by name."""
+    for name in paths.keys() - ROW_TYPES.keys():
+        raise InputError(f"unknown key {name} in [tables]. The tables are {', '.join(ROW_TYPES)}.")
+    tables = FactorTables(
+        **{name: _read(paths[name], name) if name in paths else _built_in(name) for name in ROW_TYPES}
+    )
+    for name, column, missing in _missing_rows(tables):
+        if missing:
+            raise InputError(
+                f"{paths.get(name, f'The table {name}')}: has no row for the {column} "
+                f"{min(missing)}. Add one: `steam-ais tables` writes the built-in rows."
+            )
+    return tables
+
+
+@functools.cache
+def _built_in(name: str) -> list[Any]:
+    cells = ({key: cell for key, cell in row.items() if cell} for row in read_table(f"{name}.csv"))
+    return [msgspec.convert(row, ROW_TYPES[name], strict=False) for row in cells]
+
+
+def _read(path: str, name: str) -> list[Any]:
+    columns = ROW_TYPES[name].__struct_fields__
+    sheet = _read_below_comments(path, columns)
+    for column in columns:
+        if sheet.columns.count(column) != 1:
+            raise InputError(f"{path}: needs one column {column}. Use {', '.join(columns)}.")
+    for column in set(sheet.columns) - {*columns, *_REMARKS}:
+        raise InputError(f"{path}: the table {name} has no column {column}. Remove it.")
+    if not sheet.rows:
+        raise InputError(f"{path}: has a header but no rows. Add some, or leave the table out.")
+    mark = agreed_mark(decimal_marks(cell for _, cells in sheet.rows for cell in cells))
+    table = {number: _convert(sheet, number, cells, name, mark) for number, cells in sheet.rows}
+    _refuse_repeats(sheet, table, _KEYS.get(name, columns))
+    return list(table.values())
+
+
+def _read_below_comments(path: str, columns: tuple[str, ...]) -> Sheet:
+    """The comments above a header name its columns too, but never as a whole cell."""
+    sheet = read_sheet(path, columns[:1])
+    body = [row for row in sheet.rows if not str(row[1][0]).startswith("#")]
+    return dataclasses.replace(sheet, rows=body)
+
+
+def _convert(sheet: Sheet, number: int, cells: list[Any], name: str, mark: str | None) -> Any:
+    row = {}
+    for column, cell in zip(sheet.columns, cells, strict=True):
+        if cell is not None and column not in _REMARKS:
+            try:
+                row[column] = _value_of(cell, column in _number_columns(name), mark)
+            except ValueError as error:
+                raise InputError(f"{sheet.place(number, column)}: {error}.") from error
+    try:
+        return msgspec.convert(row, ROW_TYPES[name])
+    except msgspec.ValidationError as error:
+        column = re.findall(r"`(?:\$\.)?(\w+)`$", str(error))[0]
+        cause = str(error).partition(" - at ")[0].replace("`", "")
+        cause = cause if column in row else "is empty"
+        raise InputError(f"{sheet.place(number, column)}: {cause}. Correct the cell.") from error
+
+
+def _value_of(cell: Any, is_number: bool, mark: str | None) -> Any:
+    if is_number:
+        return parse_number(cell, mark)
+    return cell.date().isoformat() if isinstance(cell, datetime) else str(cell).casefold()
+
+
+@functools.cache
+def _number_columns(name: str) -> set[str]:
+    hints = typing.get_type_hints(ROW_TYPES[name])
+    return {column for column, hint in hints.items() if float in (hint, *typing.get_args(hint))}
+
+
+def _refuse_repeats(sheet: Sheet, table: dict[int, Any], key: tuple[str, ...]) -> None:
+    first_numbers: dict[tuple[Any, ...], int] = {}
+    for number, row in table.items():
+        first = first_numbers.setdefault(tuple(getattr(row, each) for each in key), number)
+        if first != number:
+            place = sheet.place(number, key[0])
+            raise InputError(f"{place}: repeats {sheet.row_word} {first}. Keep one of the two.")
+
+
+def _missing_rows(tables: FactorTables) -> Iterator[tuple[str, str, set[Any]]]:
+    """Each table, with whatever the code or another table looks up in it and does not find."""
+
+    def values(table: Iterable[Any], column: str) -> set[Any]:
+        return {getattr(row, column) for row in table}
+
+    classes = tables.vessel_classes
+    named = _built_in("vessel_classes") + tables.class_shapes + tables.service
+    yield "vessel_classes", "class", values(named, "name") - values(classes, "name")
+    yield "reference_ships", "hull", values(classes, "hull") - values(tables.reference_ships, "hull")
+    yield "demand", "type", values(classes, "imo4_type") - values(tables.demand, "imo4_type")
+    yield "fuels", "fuel", {"hfo", "mdo", "ulsd", "lng"} - values(tables.fuels, "fuel")
+    yield "nox_tiers", "tier", {0, 1, 2, 3} - values(tables.nox_tiers, "tier")
+    open_ended = [row for row in tables.modes if row.up_to_kn is None]
+    yield "modes", "highest speeds of", {"steam", "imo4"} - values(open_ended, "method")
+    engines = ("slow_speed", "medium_speed", "high_speed", "auxiliary", "boiler")
+    needed = itertools.product(engines, values(tables.fuels, "burns_as") | {"mdo"})
+    present = {(row.engine, row.fuel) for row in tables.engines}
+    yield "engines", "engine", {" on ".join(pair) for pair in set(needed) - present}

@@ -1,0 +1,1 @@
+"""Fitting the estimator to public data, and measuring how well it does. Not installed."""

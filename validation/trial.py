@@ -1,0 +1,103 @@
+"""Ships that reported their fuel to the EU, sailed through the engine with only AIS given."""
+
+import csv
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from grids.raster import Raster
+from ingest.statics import StaticData
+from kernels.geodesy import NM_PER_DEGREE
+from kernels.raster import Window
+from kernels.records import LEG, MINUTE_MS, UNITS_PER_DEGREE
+from steam.engine import Engine, Totals
+from steam.fleet.assembly import FleetAssembler, Sighting
+from steam.fleet.behaviour import Observer
+from steam.fleet.ship import Ship
+from steam.methods.imo4 import Imo4, Imo4Parameters
+from steam.methods.operation import Setting, open_sea
+from steam.methods.steam import YEAR_OF_SPEEDS, Steam, SteamParameters
+from steam.tables.factors import FactorTables
+
+_START_MS = 1_622_505_600_000  # 2021-06-01, amid the years of the reports
+_LEG_MS = 10 * MINUTE_MS
+_ATLANTIC = Raster(west_deg=-31.0, south_deg=29.0, resolution_deg=2.0, columns=1, rows=1)
+
+
+class Reported(NamedTuple):
+    """A row of mrv_calibration.csv."""
+
+    static: StaticData  # without the IMO number, so that nothing can be looked up by it
+    mrv_type: str
+    speed_kn: float
+    fuel_kg_per_nm: float
+
+
+def read_rows(path: Path) -> list[dict[str, str]]:
+    with path.open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def read_reported(path: Path) -> list[Reported]:
+    return [
+        Reported(
+            StaticData(
+                ais_type=int(row["ais_type"]),
+                length_m=float(row["length_m"]),
+                beam_m=float(row["beam_m"]),
+                draught_m=float(row["draught_m"]),
+            ),
+            row["mrv_type"],
+            float(row["speed_kn"]),
+            float(row["sea_fuel_kg_per_nm"]),
+        )
+        for row in read_rows(path)
+    ]
+
+
+class Trial:
+    """Each ship sails north in mid-Atlantic, for equal times at 0.75, 1 and 1.25 times its speed."""
+
+    def __init__(self, reported: Sequence[Reported]) -> None:
+        self.reported = reported
+        self.reported_kg_per_nm = np.array([each.fuel_kg_per_nm for each in reported])
+        self._legs = _legs(np.outer([each.speed_kn for each in reported], YEAR_OF_SPEEDS))
+        observer = Observer()
+        observer.observe(self._legs, len(reported))
+        behaviours = observer.behaviours(len(reported))
+        self.sightings = [
+            Sighting(mmsi, each.static, behaviours[mmsi]) for mmsi, each in enumerate(reported)
+        ]
+
+    def fleet(self, tables: FactorTables) -> list[Ship]:
+        return list(map(FleetAssembler(tables, ()).ship, self.sightings))
+
+    def fuel_kg_per_nm(
+        self, fleet: list[Ship], tables: FactorTables, method_name: str = "steam"
+    ) -> np.ndarray:
+        setting = Setting(tables, {}, open_sea)
+        method = (
+            Steam(fleet, SteamParameters(), setting)
+            if method_name == "steam"
+            else Imo4(fleet, Imo4Parameters(), setting)
+        )
+        window = Window(np.array([_START_MS, self._legs["end_ms"].max()]), 0)
+        totals = Totals(method, len(fleet))
+        totals.add(Engine(method, _ATLANTIC, len(self._legs)).emit(self._legs, window, []))
+        return totals.by_vessel["fuel_kg"] / totals.by_vessel["distance_nm"]
+
+
+def _legs(speeds_kn: np.ndarray) -> np.ndarray:
+    vessels, turns = np.indices(speeds_kn.shape)
+    speeds_dkn = np.round(speeds_kn * 10)
+    north = speeds_dkn / 10 * (_LEG_MS / MINUTE_MS / 60) / NM_PER_DEGREE * UNITS_PER_DEGREE
+    legs = np.zeros(speeds_kn.shape, LEG)
+    legs["vessel"] = vessels
+    legs["start_ms"], legs["end_ms"] = (_START_MS + (turns + end) * _LEG_MS for end in (0, 1))
+    legs["start_lon"] = legs["end_lon"] = -30 * UNITS_PER_DEGREE
+    legs["end_lat"] = 30 * UNITS_PER_DEGREE + north.cumsum(axis=1)
+    legs["start_lat"] = legs["end_lat"] - north
+    legs["start_speed_dkn"] = legs["end_speed_dkn"] = speeds_dkn
+    return legs.ravel()
