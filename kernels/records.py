@@ -21,6 +21,10 @@ UNITS_PER_DEGREE = 600_000  # AIS's own resolution, 0.19 m
 NO_TIME = -1
 NO_SPEED = 1023  # AIS's own "not available", in tenths of a knot
 
+# In both speeds of a LEG, this bit marks a piece of a gap. The other bits hold the speed at which
+# the piece is sailed, or NO_SPEED for its length over its time.
+GAP_PIECE = 1 << 15
+
 
 def record_dtype(**fields: str) -> np.dtype:
     """An aligned record whose fields read as attributes, with the compiler on or off."""
@@ -60,7 +64,18 @@ SPAN = record_dtype(
     end_speed_kn="f8",
     distance_nm="f8",
     vessel="i8",
+    is_gap_filled="?",  # its two fixes are more than ten minutes apart
 )
+
+# The rules and the surroundings at the middle of a span, in space and in time.
+PLACE = record_dtype(
+    eca_sulphur_pct="f4",  # the strictest limit of the areas in force; inf outside
+    tier3_keel_year="f4",  # a keel laid from this decimal year must meet Tier III; inf outside
+    port_nm="f4",  # to the nearest listed port, at most FAR_NM
+    coast_nm="f4",  # at most FAR_NM; 0 on rivers, lakes and docks, which the coastline calls land
+    in_eu_port="?",  # the EU's limit holds if the ship is at berth
+)
+FAR_NM = 6.0
 
 # The waves that a span meets. The height is NaN where there are no data.
 SEA = record_dtype(height_m="f8", off_bow_deg="f8")

@@ -1,0 +1,114 @@
+"""The rules in force at each span, and how near it is to a port and to the coast.
+
+Areas and ports are listed by squares of a quarter degree. In most squares the list is empty, or
+names an area that covers the square whole. Only where a border runs is a point tested against it.
+"""
+
+import math
+from typing import NamedTuple
+
+from kernels.coast import Coast, cell_at, coast_distance_nm
+from kernels.geodesy import NM_PER_DEGREE, wrap_deg
+from kernels.jit import inline, kernel
+from kernels.records import FAR_NM, Array, Record, record_dtype
+
+SQUARES_PER_DEGREE = 4
+SQUARE_ROWS, SQUARE_COLUMNS = 180 * SQUARES_PER_DEGREE, 360 * SQUARES_PER_DEGREE
+
+# An area in one square. On its border, `edges[first_edge:end_edge]` are all that cross that row.
+PATCH = record_dtype(area="i4", first_edge="i4", end_edge="i4", is_whole="?")
+EDGE = record_dtype(south_deg="f8", north_deg="f8", south_lon_deg="f8", east_per_north="f8")
+LIMITS = record_dtype(sulphur_pct="f4", tier3_keel_year="f4")
+PORT = record_dtype(lon_deg="f8", lat_deg="f8", nm_per_lon_deg="f8", eu_from_ms="i8")
+
+
+class BySquare(NamedTuple):
+    """The records of square `i` are `records[starts[i]:starts[i + 1]]`."""
+
+    starts: Array
+    records: Array
+
+
+class AreaMap(NamedTuple):
+    patches: BySquare
+    edges: Array
+    era_edges_ms: Array  # no rule changes within an era; the first and the last never end
+    limits: Array  # by era and area
+
+
+class PortMap(NamedTuple):
+    ports: BySquare  # each under every square that it reaches
+    eu_reach_nm: float
+
+
+@inline
+def _square_at(lon_deg: float, lat_deg: float) -> int:
+    row = min(max(int((lat_deg + 90.0) * SQUARES_PER_DEGREE), 0), SQUARE_ROWS - 1)
+    column = min(max(int((lon_deg + 180.0) * SQUARES_PER_DEGREE), 0), SQUARE_COLUMNS - 1)
+    return row * SQUARE_COLUMNS + column
+
+
+@inline
+def _era_at(era_edges_ms: Array, time_ms: int, era: int) -> int:
+    """Walks from the era of the span before, which is nearly always right."""
+    while era > 0 and time_ms < era_edges_ms[era]:
+        era -= 1
+    while era < len(era_edges_ms) - 2 and time_ms >= era_edges_ms[era + 1]:
+        era += 1
+    return era
+
+
+@inline
+def _holds(patch: Record, edges: Array, lon_deg: float, lat_deg: float) -> bool:
+    """The even-odd rule. A point on a southern or western border is inside."""
+    is_inside = patch.is_whole
+    for index in range(patch.first_edge, patch.end_edge):
+        edge = edges[index]
+        if edge.south_deg <= lat_deg < edge.north_deg:
+            crossing_deg = edge.south_lon_deg + (lat_deg - edge.south_deg) * edge.east_per_north
+            is_inside ^= lon_deg < crossing_deg
+    return is_inside
+
+
+@inline
+def _write_limits(place: Record, areas: AreaMap, era: int, lon_deg: float, lat_deg: float) -> None:
+    square = _square_at(lon_deg, lat_deg)
+    sulphur_pct = keel_year = math.inf
+    for index in range(areas.patches.starts[square], areas.patches.starts[square + 1]):
+        patch = areas.patches.records[index]
+        if _holds(patch, areas.edges, lon_deg, lat_deg):
+            limits = areas.limits[era, patch.area]
+            sulphur_pct = min(sulphur_pct, limits.sulphur_pct)
+            keel_year = min(keel_year, limits.tier3_keel_year)
+    place.eca_sulphur_pct, place.tier3_keel_year = sulphur_pct, keel_year
+
+
+@inline
+def _write_port(
+    place: Record, port_map: PortMap, time_ms: int, lon_deg: float, lat_deg: float
+) -> None:
+    square = _square_at(lon_deg, lat_deg)
+    nearest_nm2, is_eu = math.inf, False
+    for index in range(port_map.ports.starts[square], port_map.ports.starts[square + 1]):
+        port = port_map.ports.records[index]
+        east_nm = wrap_deg(lon_deg - port.lon_deg) * port.nm_per_lon_deg
+        apart_nm2 = east_nm**2 + ((lat_deg - port.lat_deg) * NM_PER_DEGREE) ** 2
+        if apart_nm2 < nearest_nm2:
+            nearest_nm2, is_eu = apart_nm2, time_ms >= port.eu_from_ms
+    place.port_nm = math.sqrt(nearest_nm2) if nearest_nm2 < FAR_NM**2 else FAR_NM
+    place.in_eu_port = is_eu and nearest_nm2 <= port_map.eu_reach_nm**2
+
+
+@kernel
+def find_places(spans: Array, areas: AreaMap, ports: PortMap, coast: Coast, places: Array) -> None:
+    era = 0
+    for index in range(len(spans)):
+        span, place = spans[index], places[index]
+        time_ms = (span.start_ms + span.end_ms) // 2
+        lon_deg = wrap_deg((span.start_lon_deg + span.end_lon_deg) / 2)
+        lat_deg = (span.start_lat_deg + span.end_lat_deg) / 2
+        era = _era_at(areas.era_edges_ms, time_ms, era)
+        _write_limits(place, areas, era, lon_deg, lat_deg)
+        _write_port(place, ports, time_ms, lon_deg, lat_deg)
+        row, column = cell_at(lon_deg, lat_deg)
+        place.coast_nm = coast_distance_nm(coast, row, column)

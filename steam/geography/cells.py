@@ -1,0 +1,88 @@
+"""Dates and numbers in the tables and area files, with errors that say where they stand."""
+
+import contextlib
+import re
+from collections.abc import Mapping, Sequence
+from datetime import UTC, date, datetime
+from typing import Any, NamedTuple
+
+from ingest.numbers import parse_number
+from ingest.sheets import read_sheet
+from kernels.errors import InputError
+from kernels.records import SECOND_MS
+from steam.tables import read_table
+
+ALWAYS_MS, NEVER_MS = -(2**62), 2**62
+
+# GIS programs write a date with slashes, or with the time of midnight.
+_DATE = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)([T ]00:00(:00(\.0+)?)?(Z|\+00(:?00)?)?)?")
+
+
+class Cells(NamedTuple):
+    """A row of a table, or the properties of a feature."""
+
+    values: Mapping[str, Any]
+    origin: str
+
+    def text(self, name: str) -> str:
+        value = self.values.get(name)
+        return "" if value is None else str(value).strip()
+
+    def error(self, name: str, problem: str) -> InputError:
+        return InputError(f"{self.origin}, {name}: {problem}.")
+
+    def day(self, name: str) -> date | None:
+        if not self.text(name):
+            return None
+        parts = _DATE.fullmatch(self.text(name))
+        with contextlib.suppress(ValueError):
+            if parts:
+                return date(int(parts[1]), int(parts[2]), int(parts[3]))
+        raise self.error(name, f"{self.text(name)!r} is not a date. Write it like 2025-05-31")
+
+    def time_ms(self, name: str, if_empty_ms: int) -> int:
+        """The start of a day in UTC."""
+        day = self.day(name)
+        if day is None:
+            return if_empty_ms
+        return int(datetime(day.year, day.month, day.day, tzinfo=UTC).timestamp()) * SECOND_MS
+
+    def number(self, name: str, least: float, most: float) -> float | None:
+        text = self.text(name).removesuffix("%").strip()
+        if not text:
+            return None
+        try:
+            # Nothing here reaches a thousand, so either mark is a decimal mark.
+            value = parse_number(text, "," if "," in text else ".")
+        except ValueError as error:
+            raise self.error(name, str(error)) from error
+        if not least <= value <= most:
+            raise self.error(name, f"{text} is out of range. Give {least:g} to {most:g}")
+        return value
+
+    def require(self, *names: str) -> None:
+        for name in names:
+            if not self.text(name):
+                raise self.error(name, "is empty. Fill it in")
+
+
+def built_in_rows(table: str) -> list[Cells]:
+    return [Cells(row, table) for row in read_table(table)]
+
+
+def user_rows(path: str, columns: Sequence[str]) -> list[Cells]:
+    sheet = read_sheet(path, columns)
+    for name in columns:
+        if sheet.columns.count(name) != 1:
+            raise InputError(
+                f"{path}: needs one column named {name}. Give the columns {', '.join(columns)}."
+            )
+    return [
+        Cells(dict(zip(sheet.columns, cells, strict=True)), f"{path}, {sheet.row_word} {number}")
+        for number, cells in sheet.rows
+        if not str(cells[0]).startswith("#")
+    ]
+
+
+def table_rows(table: str, replacement: str | None, columns: Sequence[str]) -> list[Cells]:
+    return user_rows(replacement, columns) if replacement else built_in_rows(table)

@@ -1,0 +1,28 @@
+"""What a user can set about areas, ports and gaps."""
+
+from typing import Annotated
+
+from msgspec import Meta, Struct
+
+TablePath = Annotated[str, Meta(min_length=1)] | None
+Speed = Annotated[float, Meta(ge=0, le=102)]
+Ratio = Annotated[float, Meta(ge=1, le=20)]
+
+PATH_PARAMETERS = ("eca_dates", "eca_sulphur", "eu_ports", "ports")
+
+
+class GeographyParameters(Struct, frozen=True, forbid_unknown_fields=True):
+    """The figures are this project's own choices; docs/geography.md gives the reasons."""
+
+    eca_dates: TablePath = None  # each of these three takes the place of the built-in table
+    eca_sulphur: TablePath = None
+    eu_ports: TablePath = None
+    ports: TablePath = None  # ports to add to the built-in list
+    eu_port_reach_nm: Annotated[float, Meta(ge=0, le=30)] = 12.0
+
+    route_gaps: bool = True
+    max_route_speed_kn: Speed = 25.0
+    max_detour: Ratio = 4.0  # the length of a route over that of the great circle
+    max_inland_detour: Ratio = 2.0  # the same, where a fix is on a river, canal or lake
+    under_way_kn: Speed = 3.0  # below it, the IMO's phases are berth and anchor
+    short_gap_hours: Annotated[float, Meta(ge=0, le=8784)] = 2.0

@@ -1,0 +1,34 @@
+"""The rules and the surroundings of each span."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from kernels.places import find_places
+from kernels.records import PLACE
+from steam.geography.area_files import read_areas
+from steam.geography.area_map import map_areas
+from steam.geography.areas import load_eca_limits
+from steam.geography.coast import load_coast
+from steam.geography.eca import load_ecas
+from steam.geography.parameters import GeographyParameters
+from steam.geography.ports import map_ports
+
+
+class Places:
+    """Reads and checks every file when it is made. After that, any thread may call it."""
+
+    def __init__(
+        self, area_files: Sequence[str] = (), parameters: GeographyParameters | None = None
+    ) -> None:
+        parameters = parameters or GeographyParameters()
+        eca_limits = load_eca_limits(parameters.eca_sulphur)
+        areas = load_ecas(parameters.eca_dates, eca_limits)
+        areas += [area for path in area_files for area in read_areas(path, eca_limits)]
+        self._areas, self._ports = map_areas(areas), map_ports(parameters)
+
+    def of(self, spans: np.ndarray) -> np.ndarray:
+        """A PLACE for each SPAN."""
+        places = np.empty(len(spans), PLACE)
+        find_places(spans, self._areas, self._ports, load_coast(), places)
+        return places
