@@ -1,8 +1,8 @@
-"""Which gaps need more than a great circle at a steady speed, and the legs that take their place."""
+"""Which gaps need more than a great circle at a steady speed, and the legs that replace them."""
 
 from typing import NamedTuple
 
-from kernels.coast import ROWS, Coast, cell_at, is_land, position_deg
+from kernels.coast import CELL_NM, ROWS, Coast, cell_at, is_land, position_deg
 from kernels.geodesy import distance_nm, wrap_deg
 from kernels.jit import inline, kernel
 from kernels.records import (
@@ -15,14 +15,14 @@ from kernels.records import (
     record_dtype,
 )
 from kernels.sea_lines import land_crossed_nm, side_nm
-from kernels.sea_search import block_at
+from kernels.sea_search import LARGEST_BLOCK, block_at
 from kernels.spans import is_gap, leg_ends_deg
 
 LEAST_LAND_NM = 0.5  # less than a cell is within the coastline's own error
 SPEED_MARGIN = 1.25  # how much faster than it reported a ship may have sailed
 _CRAWL_SHARE = 0.5  # of the reported speed
 _HARBOUR_CELLS = 2  # a fix this near the sea is in a harbour, not inland
-_WIDEST_SHARED_BLOCK = 8  # fixes in one such block share their routes
+_SHARED_BLOCK_SHARE = 0.2  # fixes in one block, at most this share of a gap wide, share routes
 
 GAP = record_dtype(
     leg="i8",
@@ -91,9 +91,11 @@ def _is_inland(coast: Coast, lon_deg: float, lat_deg: float) -> bool:
 
 
 @inline
-def _middle_of_block_deg(coast: Coast, lon_deg: float, lat_deg: float) -> tuple[float, float]:
+def _near_deg(coast: Coast, lon_deg: float, lat_deg: float, gap_nm: float) -> tuple[float, float]:
     row, column = cell_at(lon_deg, lat_deg)
-    widest = 1 if is_land(coast, row, column) else _WIDEST_SHARED_BLOCK
+    widest, widest_nm = 1, 0.0 if is_land(coast, row, column) else _SHARED_BLOCK_SHARE * gap_nm
+    while widest < LARGEST_BLOCK and 2 * widest * CELL_NM <= widest_nm:
+        widest *= 2
     row, column, width = block_at(coast, row, column, widest)
     return position_deg(row + width / 2, column + width / 2)
 
@@ -105,8 +107,8 @@ def _describe(gap: Record, leg: Record, coast: Coast, rules: GapRules) -> None:
     gap.max_detour = rules.max_inland_detour if is_inland else rules.max_detour
     gap.straight_nm = distance_nm(lon1, lat1, lon2, lat2)
     gap.longest_nm = min(_fastest_kn(leg, rules) * _hours(leg), gap.max_detour * gap.straight_nm)
-    gap.near_start_lon_deg, gap.near_start_lat_deg = _middle_of_block_deg(coast, lon1, lat1)
-    gap.near_end_lon_deg, gap.near_end_lat_deg = _middle_of_block_deg(coast, lon2, lat2)
+    gap.near_start_lon_deg, gap.near_start_lat_deg = _near_deg(coast, lon1, lat1, gap.straight_nm)
+    gap.near_end_lon_deg, gap.near_end_lat_deg = _near_deg(coast, lon2, lat2, gap.straight_nm)
     gap.first_point = gap.end_point = 0
 
 
@@ -119,7 +121,7 @@ def find_gaps(legs: Array, coast: Coast, rules: GapRules, counts: Array, gaps: A
         if is_gap(leg):
             counts[0].bridged += 1
             lon1, lat1, lon2, lat2 = leg_ends_deg(leg)
-            land_nm = land_crossed_nm(coast, lon1, lat1, lon2, lat2)
+            land_nm = land_crossed_nm(coast, (lon1, lat1, lon2, lat2))
             straight_nm = distance_nm(lon1, lat1, lon2, lat2)
             if land_nm >= LEAST_LAND_NM or _is_crawl(leg, straight_nm, rules):
                 if count < len(gaps):

@@ -4,7 +4,7 @@ A mile of open sea costs 1. A mile of land is dear but not forbidden, because th
 docks, rivers and narrow sounds land. A path is an array of [longitude, latitude] in degrees.
 """
 
-import math
+from collections.abc import Callable
 
 from kernels.coast import (
     CELLS_PER_DEGREE,
@@ -17,7 +17,7 @@ from kernels.coast import (
     is_waterway,
     tile_at,
 )
-from kernels.geodesy import along_great_circle, distance_nm
+from kernels.geodesy import NM_PER_DEGREE, along_great_circle, distance_nm
 from kernels.jit import inline, kernel
 from kernels.records import Array
 
@@ -26,8 +26,11 @@ WATERWAY_COST = 5.0  # locks, dues and speed limits, and large ships do not fit 
 CLEARANCE_NM = 3.0  # within it the cost rises evenly, to 2 at the shore
 
 _CHORD_NM = 12.0  # so short a piece of a great circle is straight on the raster
-_FINEST_NUDGE_DEG = 1 / CELLS_PER_DEGREE
 _WORTH_A_TURN = 0.05  # the cost that a waypoint must save
+
+Line = tuple[float, float, float, float]  # longitude and latitude of its start, and of its end
+Points = tuple[int, int, int]  # indices in a path
+CellValue = Callable[[Coast, int, int, float], float]
 
 
 @inline
@@ -39,109 +42,112 @@ def cost_per_nm(coast: Coast, row: int, column: int, waterway_cost: float) -> fl
 
 
 @inline
-def _chord_mean(
-    coast: Coast, start: tuple[float, float], end: tuple[float, float], waterway_cost: float
-) -> float:
-    """The mean cost of a mile; or, if waterways cost nothing, the share that is other land."""
-    east_deg, north_deg = end[0] - start[0], end[1] - start[1]
-    samples = int(max(abs(east_deg), abs(north_deg)) * CELLS_PER_DEGREE) + 1
-    row, column = cell_at(start[0], start[1])
-    if samples <= TILE and tile_at(coast.shore, row, column) == FAR_FROM_LAND:
-        return 1.0 if waterway_cost else 0.0
-    total, step = 0.0, 1 / samples
-    for sample in range(samples):
-        along = (sample + 0.5) * step
-        row, column = cell_at(start[0] + along * east_deg, start[1] + along * north_deg)
-        if waterway_cost:
-            total += cost_per_nm(coast, row, column, waterway_cost)
-        elif is_land(coast, row, column) and not is_waterway(coast, row, column):
-            total += 1.0
-    return total * step
+def _cost_above_open_sea(coast: Coast, row: int, column: int, waterway_cost: float) -> float:
+    return cost_per_nm(coast, row, column, waterway_cost) - 1.0
 
 
-@kernel
-def line_cost(
-    coast: Coast, lon1: float, lat1: float, lon2: float, lat2: float, waterway_cost: float
-) -> float:
-    length_nm = distance_nm(lon1, lat1, lon2, lat2)
+@inline
+def _dry_land(coast: Coast, row: int, column: int, _: float) -> float:
+    return 1.0 if is_land(coast, row, column) and not is_waterway(coast, row, column) else 0.0
+
+
+@inline
+def _length_nm(line: Line) -> float:
+    return distance_nm(line[0], line[1], line[2], line[3])
+
+
+@inline
+def _sum_along(coast: Coast, line: Line, per_nm: CellValue, parameter: float) -> float:
+    """The integral along a great circle of a value that is 0 far from land."""
+    lon1, lat1, lon2, lat2 = line
+    length_nm = _length_nm(line)
     chords = int(length_nm / _CHORD_NM) + 1
-    total, start = 0.0, (lon1, lat1)
+    total, lon_deg, lat_deg = 0.0, lon1, lat1
     for chord in range(1, chords + 1):
-        end = along_great_circle(lon1, lat1, lon2, lat2, chord / chords)
-        total += _chord_mean(coast, start, end, waterway_cost)
-        start = end
+        next_lon_deg, next_lat_deg = along_great_circle(lon1, lat1, lon2, lat2, chord / chords)
+        east_deg, north_deg = next_lon_deg - lon_deg, next_lat_deg - lat_deg
+        samples = int(max(abs(east_deg), abs(north_deg)) * CELLS_PER_DEGREE) + 1
+        row, column = cell_at(lon_deg, lat_deg)
+        if samples > TILE or tile_at(coast.shore, row, column) != FAR_FROM_LAND:
+            step = 1 / samples
+            for sample in range(samples):
+                along = (sample + 0.5) * step
+                row, column = cell_at(lon_deg + along * east_deg, lat_deg + along * north_deg)
+                total += step * per_nm(coast, row, column, parameter)
+        lon_deg, lat_deg = next_lon_deg, next_lat_deg
     return total * length_nm / chords
 
 
 @inline
-def land_crossed_nm(coast: Coast, lon1: float, lat1: float, lon2: float, lat2: float) -> float:
-    """Along the great circle. Known waterways do not count."""
-    return line_cost(coast, lon1, lat1, lon2, lat2, 0.0)
+def land_crossed_nm(coast: Coast, line: Line) -> float:
+    """Known waterways do not count."""
+    return _sum_along(coast, line, _dry_land, 0.0)
+
+
+@inline
+def _line(path: Array, start: int, end: int) -> Line:
+    return path[start, 0], path[start, 1], path[end, 0], path[end, 1]
 
 
 @inline
 def side_nm(path: Array, side: int) -> float:
-    return distance_nm(path[side, 0], path[side, 1], path[side + 1, 0], path[side + 1, 1])
+    return _length_nm(_line(path, side, side + 1))
 
 
 @inline
-def _cost_between(coast: Coast, path: Array, start: int, end: int, waterway_cost: float) -> float:
-    lon1, lat1, lon2, lat2 = path[start, 0], path[start, 1], path[end, 0], path[end, 1]
-    return line_cost(coast, lon1, lat1, lon2, lat2, waterway_cost)
+def _cost_through(coast: Coast, path: Array, points: Points, waterway_cost: float) -> float:
+    cost = 0.0
+    for side in range(2):
+        line = _line(path, points[side], points[side + 1])
+        cost += _length_nm(line) + _sum_along(coast, line, _cost_above_open_sea, waterway_cost)
+    return cost
 
 
 @inline
-def _cost_via(coast: Coast, path: Array, before: int, point: int, waterway_cost: float) -> float:
-    inward = _cost_between(coast, path, before, point, waterway_cost)
-    return inward + _cost_between(coast, path, point, point + 1, waterway_cost)
+def _is_worth_a_turn(coast: Coast, path: Array, points: Points, waterway_cost: float) -> bool:
+    saving = 0.0
+    for sign, way in ((1.0, (points[0], points[2], points[2])), (-1.0, points)):
+        saving += sign * _cost_through(coast, path, way, waterway_cost)
+    return saving >= _WORTH_A_TURN
 
 
 @kernel
-def drop_waypoints(coast: Coast, path: Array, count: int, waterway_cost: float) -> int:
+def drop_waypoints(coast: Coast, path: Array, waterway_cost: float) -> int:
     """Remove the points that save nothing, and return how many are left.
 
     A pass drops no two neighbours, so the time goes with the logarithm of their number.
     """
-    before = count + 1
-    while count < before:
+    count, before = len(path), len(path) + 1
+    while 2 < count < before:
         before, count, may_drop = count, 1, True
         for point in range(1, before):
-            if may_drop and point < before - 1:
-                direct = _cost_between(coast, path, count - 1, point + 1, waterway_cost)
-                if direct < _cost_via(coast, path, count - 1, point, waterway_cost) + _WORTH_A_TURN:
-                    may_drop = False
-                    continue
-            path[count, 0], path[count, 1] = path[point, 0], path[point, 1]
-            count, may_drop = count + 1, True
+            points = (count - 1, point, point + 1)
+            is_free = may_drop and point < before - 1
+            may_drop = not is_free or _is_worth_a_turn(coast, path, points, waterway_cost)
+            if may_drop:
+                path[count, 0], path[count, 1] = path[point, 0], path[point, 1]
+                count += 1
     return count
 
 
-@inline
-def _nudge(coast: Coast, path: Array, point: int, waterway_cost: float) -> None:
-    """A compass search for a cheaper place for one point."""
-    least = _cost_via(coast, path, point - 1, point, waterway_cost)
-    step_deg = min(side_nm(path, point - 1), side_nm(path, point)) / 60 / 2
-    while step_deg >= _FINEST_NUDGE_DEG:
-        for direction in range(4):
-            axis = direction // 2
-            was_deg = path[point, axis]
-            path[point, axis] += step_deg if direction % 2 else -step_deg
-            cost = _cost_via(coast, path, point - 1, point, waterway_cost)
-            if cost < least and math.fabs(path[point, 1]) <= 90:
-                least = cost
-            else:
-                path[point, axis] = was_deg
-        step_deg /= 2
-
-
 @kernel
-def pull_taut(coast: Coast, path: Array, count: int, waterway_cost: float) -> int:
-    """Make a path cheaper in place, and return how many of its points are left."""
-    for _ in range(2):
-        count = drop_waypoints(coast, path, count, waterway_cost)
-        for point in range(1, count - 1):
-            _nudge(coast, path, point, waterway_cost)
-    return drop_waypoints(coast, path, count, waterway_cost)
+def nudge_waypoints(coast: Coast, path: Array, waterway_cost: float) -> None:
+    """Move each point in turn to a cheaper place, by a compass search."""
+    for point in range(1, len(path) - 1):
+        points = (point - 1, point, point + 1)
+        least = _cost_through(coast, path, points, waterway_cost)
+        step_deg = min(side_nm(path, point - 1), side_nm(path, point)) / NM_PER_DEGREE / 2
+        while step_deg >= 1 / CELLS_PER_DEGREE:
+            for direction in range(4):
+                axis = direction // 2
+                was_deg = path[point, axis]
+                path[point, axis] += step_deg if direction % 2 else -step_deg
+                cost = _cost_through(coast, path, points, waterway_cost)
+                if cost < least and abs(path[point, 1]) <= 90:
+                    least = cost
+                else:
+                    path[point, axis] = was_deg
+            step_deg /= 2
 
 
 @kernel
@@ -150,5 +156,5 @@ def measure_path(coast: Coast, path: Array) -> tuple[float, float]:
     length_nm = land_nm = 0.0
     for side in range(len(path) - 1):
         length_nm += side_nm(path, side)
-        land_nm += _cost_between(coast, path, side, side + 1, 0.0)
+        land_nm += land_crossed_nm(coast, _line(path, side, side + 1))
     return length_nm, land_nm

@@ -7,8 +7,17 @@ strides over open water and still finds a strait one cell wide.
 import math
 from typing import NamedTuple
 
-from kernels.coast import ROWS, TILE, Coast, cell_at, is_land, position_deg, word_at
-from kernels.geodesy import distance_nm
+from kernels.coast import (
+    CELL_NM,
+    EMPTY_TILE,
+    ROWS,
+    TILE,
+    Coast,
+    cell_at,
+    is_land,
+    position_deg,
+    tile_at,
+)
 from kernels.heap import pop, push
 from kernels.jit import inline, kernel
 from kernels.records import Array, Record, record_dtype
@@ -20,7 +29,9 @@ MOST_BLOCKS = 1 << (SLOT_BITS - 1)
 
 # Overrating the distance left spares much of the search. The path's corners are cut afterwards.
 _EAGERNESS = 1.15
+_SLACK_NM = 4.0  # the fixes are not at the middles of their blocks
 _GOLDEN_RATIO = 0x61C8864680B583EB  # Fibonacci hashing
+_GOAL, _START = 0, 1  # the first two blocks
 
 BLOCK = record_dtype(
     row="i4",  # of its north-west cell
@@ -29,11 +40,9 @@ BLOCK = record_dtype(
     parent="i4",
     slot="i4",
     is_closed="?",
-    lon_deg="f8",  # of its middle
-    lat_deg="f8",
+    cos_lat="f8",
     cost_per_nm="f8",
     cost="f8",  # from the start
-    left_nm="f8",
 )
 
 
@@ -42,7 +51,7 @@ class Trip(NamedTuple):
     start_lat_deg: float
     end_lon_deg: float  # within 180 degrees of the start
     end_lat_deg: float
-    longest_nm: float
+    max_detour: float
     waterway_cost: float
 
 
@@ -56,23 +65,28 @@ class Search(NamedTuple):
 
 
 @inline
-def _is_uniform(coast: Coast, row: int, column: int, width: int, is_on_land: bool) -> bool:
-    bits = ((1 << width) - 1) << (column % TILE & -width)
-    for each_row in range(row & -width, (row & -width) + width):
-        if word_at(coast, coast.land, each_row, column) & bits != (bits if is_on_land else 0):
-            return False
-        if is_on_land and word_at(coast, coast.waterways, each_row, column) & bits:
-            return False
-    return True
+def block_at(coast: Coast, row: int, column: int, widest: int) -> tuple[int, int, int]:
+    """The north-west row and column, and the width, of the block that holds a cell."""
+    land, waterways = tile_at(coast.land, row, column), tile_at(coast.waterways, row, column)
+    flip = -1 if is_land(coast, row, column) else 0
+    width = widest if land == EMPTY_TILE else 1
+    unlike = (coast.tiles[land, row % TILE] ^ flip) | coast.tiles[waterways, row % TILE]
+    while width < widest:
+        first_new_row = (row % TILE & -width) ^ width
+        for new_row in range(first_new_row, first_new_row + width):
+            unlike |= (coast.tiles[land, new_row] ^ flip) | coast.tiles[waterways, new_row]
+        if unlike >> (column % TILE & -2 * width) & ((1 << 2 * width) - 1):
+            break
+        width *= 2
+    return row & -width, column & -width, width
 
 
 @inline
-def block_at(coast: Coast, row: int, column: int, widest: int) -> tuple[int, int, int]:
-    """The north-west row and column, and the width, of the block that holds a cell."""
-    is_on_land, width = is_land(coast, row, column), 1
-    while width < widest and _is_uniform(coast, row, column, 2 * width, is_on_land):
-        width *= 2
-    return row & -width, column & -width, width
+def _apart_nm(one: Record, other: Record) -> float:
+    """Between the middles of two blocks, on a flat map: good enough to steer a search."""
+    offset = (one.width - other.width) / 2
+    south, east = one.row - other.row + offset, one.column - other.column + offset
+    return CELL_NM * math.sqrt(south**2 + east**2 * one.cos_lat * other.cos_lat)
 
 
 @inline
@@ -90,14 +104,10 @@ def _find_or_add(coast: Coast, trip: Trip, search: Search, row: int, column: int
     search.used[0] += 1
     search.slots[slot] = search.used[0]
     block.row, block.column, block.width, block.slot = row, column, width, slot
-    block.lon_deg, block.lat_deg = lon, lat = position_deg(row + width / 2, column + width / 2)
-    block.cost_per_nm = cost_per_nm(
-        coast, row + width // 2, column + width // 2, trip.waterway_cost
-    )
-    block.cost, block.parent = math.inf, -1
-    block.left_nm = distance_nm(lon, lat, trip.end_lon_deg, trip.end_lat_deg)
-    gone_nm = distance_nm(lon, lat, trip.start_lon_deg, trip.start_lat_deg)
-    block.is_closed = gone_nm + block.left_nm > trip.longest_nm + width  # a cell is under 1 nm
+    block.cos_lat = math.cos(math.radians(position_deg(row + width / 2, 0.0)[1]))
+    block.cost, block.parent, block.is_closed = math.inf, -1, False
+    row, column = row + width // 2, column + width // 2
+    block.cost_per_nm = cost_per_nm(coast, row, column, trip.waterway_cost)
     return search.used[0] - 1
 
 
@@ -105,17 +115,21 @@ def _find_or_add(coast: Coast, trip: Trip, search: Search, row: int, column: int
 def _step_cost(here: Record, there: Record) -> float:
     """Each block has its share of the step, by its width."""
     shared = here.cost_per_nm * here.width + there.cost_per_nm * there.width
-    length_nm = distance_nm(here.lon_deg, here.lat_deg, there.lon_deg, there.lat_deg)
-    return length_nm * shared / (here.width + there.width)
+    return _apart_nm(here, there) * shared / (here.width + there.width)
 
 
 @inline
-def _offer(search: Search, index: int, parent: int, cost: float) -> None:
+def _offer(trip: Trip, search: Search, index: int, parent: int, cost: float) -> None:
+    """Queue a block if this is the cheapest way to it so far, and it is not too far round."""
     block = search.blocks[index]
     if cost < block.cost:
+        left_nm = _apart_nm(block, search.blocks[_GOAL])
+        via_nm = _apart_nm(block, search.blocks[_START]) + left_nm
+        longest_nm = trip.max_detour * _apart_nm(search.blocks[_START], search.blocks[_GOAL])
         block.cost, block.parent = cost, parent
-        push(search.heap, search.used[1], cost + _EAGERNESS * block.left_nm, index)
-        search.used[1] += 1
+        if via_nm <= longest_nm + _SLACK_NM + 2 * CELL_NM * block.width:
+            push(search.heap, search.used[1], cost + _EAGERNESS * left_nm, index)
+            search.used[1] += 1
 
 
 @inline
@@ -133,7 +147,7 @@ def _offer_neighbours(coast: Coast, trip: Trip, search: Search, index: int) -> N
             neighbour = _find_or_add(coast, trip, search, row, column)
             there = search.blocks[neighbour]
             if not there.is_closed:
-                _offer(search, neighbour, index, here.cost + _step_cost(here, there))
+                _offer(trip, search, neighbour, index, here.cost + _step_cost(here, there))
             along = there.width + (there.column - here.column if is_level else there.row - here.row)
 
 
@@ -166,21 +180,29 @@ def _trace_back(trip: Trip, blocks: Array, index: int, path: Array) -> int:
     return count + 1
 
 
+@inline
+def _begin(coast: Coast, trip: Trip, search: Search) -> None:
+    search.used[0] = search.used[1] = 0
+    goal, start = (trip.end_lon_deg, trip.end_lat_deg), (trip.start_lon_deg, trip.start_lat_deg)
+    for lon_deg, lat_deg in (goal, start):
+        row, column = cell_at(lon_deg, lat_deg)
+        first = _find_or_add(coast, trip, search, row, column)
+    search.blocks[first].cost = 0.0
+    search.heap[0].item, search.used[1] = first, 1
+
+
 @kernel
 def search_sea(coast: Coast, trip: Trip, search: Search, path: Array) -> int:
     """Write the path from the end back to the start; return its points, or 0 if there is none.
 
     `path` needs room for MOST_BLOCKS + 1.
     """
-    search.used[0] = search.used[1] = count = 0
-    for end in range(2):
-        row, column = cell_at(trip[2], trip[3]) if end == 0 else cell_at(trip[0], trip[1])
-        start = _find_or_add(coast, trip, search, row, column)  # the goal becomes block 0
-    _offer(search, start, -1, 0.0)
+    _begin(coast, trip, search)
+    count = 0
     while search.used[1] and not count and _has_room(search):
         index = pop(search.heap, search.used[1])
         search.used[1] -= 1
-        if index == 0:
+        if index == _GOAL:
             count = _trace_back(trip, search.blocks, index, path)
         elif not search.blocks[index].is_closed:
             search.blocks[index].is_closed = True

@@ -94,7 +94,7 @@ def _polygons(geometry: Any, origin: str) -> list[Any]:
     except shapely.errors.ShapelyError as error:
         raise InputError(
             f"{origin}: its geometry cannot be read ({str(error).strip()}). "
-            "Give a Polygon whose rings are lists of [longitude, latitude] that end where they begin."
+            "Give a Polygon: rings of [longitude, latitude] that end where they begin."
         ) from error
     if not len(parts) or any(part.geom_type != "Polygon" or part.is_empty for part in parts):
         raise InputError(f"{origin}: is not an area. Give a Polygon or a MultiPolygon.")

@@ -51,7 +51,8 @@ def _edges_by_row(shape: Any) -> tuple[np.ndarray, np.ndarray]:
     south = np.where(runs_north, starts, ends)[is_sloped]
     north = np.where(runs_north, ends, starts)[is_sloped]
     edges = np.empty(len(south), EDGE)
-    edges["south_lon_deg"], edges["south_deg"], edges["north_deg"] = *south.T, north[:, 1]
+    edges["south_lon_deg"], edges["south_deg"] = south.T
+    edges["north_deg"] = north[:, 1]
     edges["east_per_north"] = np.divide(*(north - south).T)
     owners, rows = spread(row_of(south[:, 1]), row_of(north[:, 1]))
     order = np.argsort(rows, kind="stable")

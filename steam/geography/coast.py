@@ -32,7 +32,7 @@ def _shared_coast() -> Coast:
 
 
 def open_coast(cache_folder: Path) -> Coast:
-    """A cache that is missing or damaged is made anew; one that cannot be written is done without."""
+    """A missing or damaged cache is made anew; one that cannot be written is done without."""
     path = cache_folder / f"coast-{_FORMAT}-{_fingerprint():08x}.bin"
     words = _read(path)
     if words is None:

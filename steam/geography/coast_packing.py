@@ -2,15 +2,16 @@
 
 import itertools
 import json
+import struct
 import zipfile
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
 import numpy as np
-from isal import isal_zlib
+from isal import igzip_lib
 
 from kernels.coast import CELLS_PER_DEGREE, COLUMNS, EMPTY_TILE, FULL_TILE, ROWS, TILE
+from kernels.errors import InputError
 from steam import tables
 from steam.geography.package_data import package_file
 from steam.geography.squares import spread
@@ -18,6 +19,7 @@ from steam.geography.squares import spread
 MOSAIC_SHAPE = (-(-ROWS // TILE), COLUMNS // TILE)
 
 _CANALS = "canals.csv"
+_LOCAL_HEADER = struct.Struct("<26xHH")  # of a zip entry: it ends with two lengths
 _LONGEST_WATERWAY_DEG = 3.0  # longer sides of the network cross open sea
 
 
@@ -51,20 +53,27 @@ def pack_coast() -> tuple[np.ndarray, np.ndarray]:
 
 def _land_bands(mask_path: Path) -> Iterator[np.ndarray]:
     """A row of tiles at a time, since the whole mask would take a gigabyte."""
-    with zipfile.ZipFile(mask_path) as archive, archive.open("mask.npy") as mask:
-        _inflate_with_isal(mask)
-        np.lib.format.read_magic(mask)
-        if np.lib.format.read_array_header_1_0(mask) != ((ROWS, COLUMNS), False, np.dtype(bool)):
-            raise RuntimeError(f"{mask_path} is not laid out as in global-land-mask 1.0")
-        while band := mask.read(TILE * COLUMNS):
-            is_sea = np.frombuffer(band.ljust(TILE * COLUMNS, b"\0"), np.uint8)
-            words = np.packbits(is_sea, bitorder="little").view("<i8").reshape(TILE, -1)
-            yield ~words.T
+    mask = _ZipMember(mask_path, "mask.npy")
+    np.lib.format.read_magic(mask)
+    if np.lib.format.read_array_header_1_0(mask) != ((ROWS, COLUMNS), False, np.dtype(bool)):
+        raise InputError(f"{mask_path}: has an unknown layout. Install global-land-mask 1.0.0.")
+    for _ in range(MOSAIC_SHAPE[0]):
+        is_sea = np.frombuffer(mask.read(TILE * COLUMNS).ljust(TILE * COLUMNS, b"\0"), np.uint8)
+        yield ~np.packbits(is_sea, bitorder="little").view("<i8").reshape(TILE, -1).T
 
 
-def _inflate_with_isal(member: Any) -> None:
-    """Several times quicker than zlib. Should zipfile rename the attribute, zlib stays in use."""
-    member._decompressor = isal_zlib.decompressobj(-isal_zlib.MAX_WBITS)
+class _ZipMember:
+    """Inflates with isal, in a fifth of the time that zipfile takes."""
+
+    def __init__(self, path: Path, name: str) -> None:
+        with zipfile.ZipFile(path) as archive:
+            entry = path.read_bytes()[archive.getinfo(name).header_offset :]
+        name_and_extra = sum(_LOCAL_HEADER.unpack_from(entry))
+        self._inflater = igzip_lib.IgzipDecompressor()
+        self._inflater.decompress(entry[_LOCAL_HEADER.size + name_and_extra :], 0)
+
+    def read(self, size: int, /) -> bytes:
+        return self._inflater.decompress(b"", size)
 
 
 def _cells_around(corners: np.ndarray, first_row: int) -> np.ndarray:

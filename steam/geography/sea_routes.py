@@ -6,15 +6,15 @@ import threading
 import numpy as np
 
 from kernels.coast import Coast, cell_at, is_land
-from kernels.geodesy import distance_nm, wrap_deg
+from kernels.geodesy import wrap_deg
 from kernels.heap import QUEUED
-from kernels.sea_lines import drop_waypoints, pull_taut
+from kernels.sea_lines import drop_waypoints, nudge_waypoints
 from kernels.sea_search import BLOCK, MOST_BLOCKS, SLOT_BITS, Search, Trip, search_sea
 
 Position = tuple[float, float]  # longitude and latitude in degrees
 
 _ROUTES_KEPT = 50_000  # about 30 MB
-_SLACK_NM = 4.0  # for the way from a fix to the middle of its block
+_PULLS = 2
 
 
 class _Room(threading.local):
@@ -49,7 +49,7 @@ class SeaRoutes:
         shared = self._between(min(near), max(near), max_detour, waterway_cost)
         path = np.empty((len(shared) + 2, 2))
         path[0], path[1:-1], path[-1] = fixes[0], shared[::-1] if is_reversed else shared, fixes[1]
-        return path[: drop_waypoints(self._coast, path, len(path), waterway_cost)]
+        return self._simplified(path, waterway_cost)
 
     def _search(
         self, start: Position, end: Position, max_detour: float, waterway_cost: float
@@ -58,10 +58,13 @@ class SeaRoutes:
         # A search towards a goal on land would first try every cheaper mile of sea.
         is_reversed = bool(is_land(self._coast, *cell_at(*end)))
         (lon1, lat1), (lon2, lat2) = (end, start) if is_reversed else (start, end)
-        longest_nm = max_detour * (distance_nm(*start, *end) + _SLACK_NM)
-        trip = Trip(lon1, lat1, lon1 + wrap_deg(lon2 - lon1), lat2, longest_nm, waterway_cost)
-        path = self._room.path
-        count = search_sea(self._coast, trip, self._room.search, path)
-        if count:
-            count = pull_taut(self._coast, path, count, waterway_cost)
-        return (path[:count] if is_reversed else path[:count][::-1]).copy()
+        trip = Trip(lon1, lat1, lon1 + wrap_deg(lon2 - lon1), lat2, max_detour, waterway_cost)
+        path = self._room.path[: search_sea(self._coast, trip, self._room.search, self._room.path)]
+        for _ in range(_PULLS):
+            path = self._simplified(path, waterway_cost)
+            nudge_waypoints(self._coast, path, waterway_cost)
+        path = self._simplified(path, waterway_cost)
+        return (path if is_reversed else path[::-1]).copy()
+
+    def _simplified(self, path: np.ndarray, waterway_cost: float) -> np.ndarray:
+        return path[: drop_waypoints(self._coast, path, waterway_cost)]

@@ -27,7 +27,7 @@ def spread(firsts: np.ndarray, lasts: np.ndarray) -> tuple[np.ndarray, np.ndarra
 
 
 def squares_in_boxes(least_deg: np.ndarray, most_deg: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """For boxes between pairs of [lon, lat] corners: the index of a box, and a square it touches."""
+    """For boxes between [lon, lat] corners: the index of a box, and a square it touches."""
     boxes, rows = spread(row_of(least_deg[:, 1]), row_of(most_deg[:, 1]))
     strips, columns = spread(column_of(least_deg[boxes, 0]), column_of(most_deg[boxes, 0]))
     return boxes[strips], rows[strips] * SQUARE_COLUMNS + columns % SQUARE_COLUMNS
