@@ -12,7 +12,7 @@ from kernels.records import DAY_MS, HOUR_MS, SECOND_MS
 
 _EMISSION = "tendency_of_atmosphere_mass_content_of_{}_due_to_emission"
 
-# CF has no standard name for fuel, nor for NOx as NO2.
+# CF has no standard name for fuel, nor for NOx as NO2. Those for particles are of dry mass.
 SPECIES_ATTRIBUTES = {
     "fuel": {"long_name": "fuel burnt by ships"},
     "nox": {"long_name": "NOx emitted by ships, as NO2"},
@@ -25,6 +25,25 @@ SPECIES_ATTRIBUTES = {
         "long_name": "CO2 emitted by ships",
         "standard_name": _EMISSION.format("carbon_dioxide"),
     },
+    **{
+        name: {"long_name": f"{words} emitted by ships", "standard_name": _EMISSION.format(cf_name)}
+        for name, words, cf_name in (
+            ("co", "CO", "carbon_monoxide"),
+            ("nmvoc", "non-methane volatile organic compounds", "nmvoc"),
+            ("ch4", "CH4", "methane"),
+            ("n2o", "N2O", "nitrous_oxide"),
+            ("ec", "elemental carbon in PM2.5", "elemental_carbon_dry_aerosol_particles"),
+        )
+    },
+    "pm25": {"long_name": "PM2.5 emitted by ships", "comment": "ec + oc + sulphate + ash"},
+    "pm10": {"long_name": "PM10 emitted by ships"},
+    "bc": {"long_name": "black carbon emitted by ships"},
+    "oc": {"long_name": "organic matter in PM2.5 emitted by ships"},
+    "sulphate": {
+        "long_name": "sulphate in PM2.5 emitted by ships, with the water bound to it",
+        "comment": "3/7 of this mass is SO4",
+    },
+    "ash": {"long_name": "ash in PM2.5 emitted by ships"},
 }
 _FLUX_ATTRIBUTES = {
     "units": "kg m-2 s-1",

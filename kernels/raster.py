@@ -180,10 +180,13 @@ def share_over_cells(spans: Array, cells: Cells, window: Window, shares: Array) 
 
 @kernel
 def share_over_vessels(spans: Array, window: Window, shares: Array) -> int:
-    """Write each span's SHARE that falls within the window, with its vessel as the slot."""
+    """Write each span's SHARE that falls within the window into a slot of its vessel.
+
+    A vessel has two: the even one for what was observed, and the odd one for filled gaps.
+    """
     start_ms, end_ms = window.edges_ms[0], window.edges_ms[-1]
     for index in range(len(spans)):
         span = spans[index]
         share = _fraction_at(span, end_ms) - _fraction_at(span, start_ms)
-        _add_share(shares, index, index, span.vessel, share)
+        _add_share(shares, index, index, 2 * span.vessel + span.is_gap_filled, share)
     return len(spans)

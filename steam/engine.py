@@ -18,7 +18,7 @@ from steam.methods import Method
 
 
 class Emitted(NamedTuple):
-    by_vessel: Deposits  # all of the method's amounts
+    by_vessel: Deposits  # all of the method's amounts, observed and gap-filled in turn
     by_cell: Deposits  # its species [kg], with those that fall OUTSIDE
 
 
@@ -69,22 +69,47 @@ class Totals:
 
     def __init__(self, method: Method, vessels: int) -> None:
         self._species = method.species
-        self.by_vessel = np.zeros(vessels, method.amounts)
+        self._amounts = method.amounts
+        self._sums = np.zeros((2 * vessels, len(method.amounts.names or ())))
         self._outside_kg = np.zeros(len(method.species))
 
     def add(self, emitted: Emitted) -> Deposits:
         """Count a window in, and return the part of it that belongs on the grid."""
-        add_to_rows(self.by_vessel.view(float).reshape(len(self.by_vessel), -1), *emitted.by_vessel)
+        add_to_rows(self._sums, *emitted.by_vessel)
         is_outside = emitted.by_cell.slots == OUTSIDE
         self._outside_kg += emitted.by_cell.amounts[is_outside].sum(axis=0)
         return emitted.by_cell.select(~is_outside)
 
+    @property
+    def by_vessel(self) -> np.ndarray:
+        return (self._sums[0::2] + self._sums[1::2]).view(self._amounts).ravel()
+
+    @property
+    def gap_filled_by_vessel(self) -> np.ndarray:
+        """The part of `by_vessel` from legs whose fixes are more than ten minutes apart."""
+        return self._records[1::2]
+
+    @property
+    def _records(self) -> np.ndarray:
+        return self._sums.view(self._amounts).ravel()
+
     def of(self, amount: str) -> float:
-        return float(self.by_vessel[amount].sum())
+        return float(self._records[amount].sum())
 
     @property
     def mass_kg(self) -> dict[str, float]:
-        return {name: self.of(f"{name}_kg") for name in self._species}
+        return self._species_kg(self._records)
+
+    @property
+    def observed_kg(self) -> dict[str, float]:
+        return self._species_kg(self._records[0::2])
+
+    @property
+    def gap_filled_kg(self) -> dict[str, float]:
+        return self._species_kg(self.gap_filled_by_vessel)
+
+    def _species_kg(self, amounts: np.ndarray) -> dict[str, float]:
+        return {name: float(amounts[f"{name}_kg"].sum()) for name in self._species}
 
     @property
     def outside_grid_kg(self) -> dict[str, float]:

@@ -1,7 +1,7 @@
 """vessels.csv and vessels.parquet."""
 
 import csv
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -11,8 +11,11 @@ import pyarrow as pa
 import pyarrow.json
 import pyarrow.parquet as pq
 
+from kernels.operation import MODES
 from steam import result_files
+from steam.engine import Totals
 from steam.fleet.ship import Ship
+from steam.inert_text import as_inert_text
 from steam.summary import FORMAT_VERSION
 
 _TEXT, _WHOLE, _REAL = pa.string(), pa.int64(), pa.float64()
@@ -30,43 +33,86 @@ _PARTICULARS = {
     "build_year": _WHOLE,
     **dict.fromkeys(("abatement", "aux_abatement", "estimated_fields"), _TEXT),
 }
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_MORE_PARTICULARS = {
+    **dict.fromkeys(("dwt", "design_draught_m", "sea_fuel_kg_per_nm", "sea_speed_kn"), _REAL),
+    **dict.fromkeys(("main_engine", "main_fuel", "aux_fuel", "shore_power"), _TEXT),
+}
+_FINDINGS = {
+    **dict.fromkeys(("ship_class", "nox_tier", "registers"), _TEXT),
+    **dict.fromkeys(("cruising_speed_kn", "top_speed_kn", "power_factor"), _REAL),
+}
+_DEMANDS = [f"{plant}_{mode}_kw" for plant in ("aux", "boiler") for mode in MODES]
+_WITH_SOURCE = [
+    name for name in ("ship_type", *_PARTICULARS, *_MORE_PARTICULARS) if name != "estimated_fields"
+]
+_ROWS_AT_ONCE = 1 << 13  # a cell is a Python object here, and a fleet can have twenty million
 
 Columns = dict[str, tuple[pa.DataType, list[Any]]]
 
 
+def largest_first(ships: Sequence[Ship], amounts: np.ndarray) -> np.ndarray:
+    """The rows by falling fuel use. Rounding must not decide between equals."""
+    mmsis = np.array([ship.mmsi for ship in ships])
+    return np.lexsort((mmsis, -amounts["fuel_kg"].astype(np.float32)))
+
+
 def write_vessels(
-    folder: Path, ships: Sequence[Ship], amounts: np.ndarray, tracks: np.ndarray, is_simulated: bool
+    folder: Path, ships: Sequence[Ship], totals: Totals, tracks: np.ndarray, is_simulated: bool
 ) -> None:
     """A row per vessel, the largest fuel use first."""
-    order = np.lexsort(
-        (np.array([ship.mmsi for ship in ships]), -amounts["fuel_kg"].astype(np.float32))
-    )
-    ships = [ships[row] for row in order.tolist()]
+    tables = []
+    with (folder / result_files.VESSELS_CSV).open("w", newline="", encoding="utf-8") as file:
+        writer = csv.writer(file)
+        for columns in _batches(ships, totals, tracks, is_simulated):
+            if not tables:
+                writer.writerow(columns)
+            writer.writerows(_csv_rows(columns))
+            tables.append(_as_table(columns))
+    metadata = {"format_version": str(FORMAT_VERSION)}
+    table = pa.concat_tables(tables).replace_schema_metadata(metadata)
+    pq.write_table(table, folder / result_files.VESSELS_PARQUET)
+
+
+def _batches(
+    fleet: Sequence[Ship], totals: Totals, tracks: np.ndarray, is_simulated: bool
+) -> Iterator[Columns]:
+    amounts, gap_filled = totals.by_vessel, totals.gap_filled_by_vessel
     amount_names = dict.fromkeys((*_FIRST_AMOUNTS, *(amounts.dtype.names or ())))
-    columns: Columns = {
-        **_ship_columns(ships, _IDENTITY),
-        **{name: (_REAL, amounts[name][order].tolist()) for name in amount_names},
-        "positions": (_WHOLE, tracks["fixes"][order].tolist()),
-        **_ship_columns(ships, _PARTICULARS),
-    }
-    if is_simulated:
-        columns["note"] = (_TEXT, ["simulated"] * len(ships))
-    _write_csv(folder / result_files.VESSELS_CSV, columns)
-    _write_parquet(folder / result_files.VESSELS_PARQUET, columns)
+    order = largest_first(fleet, amounts)
+    for first in range(0, len(order), _ROWS_AT_ONCE):
+        rows = order[first : first + _ROWS_AT_ONCE]
+        ships = [fleet[row] for row in rows.tolist()]
+        yield {
+            **_ship_columns(ships, _IDENTITY),
+            **{name: (_REAL, amounts[name][rows].tolist()) for name in amount_names},
+            "positions": (_WHOLE, tracks["fixes"][rows].tolist()),
+            **_ship_columns(ships, _PARTICULARS),
+            **({"note": (_TEXT, ["simulated"] * len(ships))} if is_simulated else {}),
+            **{
+                f"gap_filled_{name}": (_REAL, gap_filled[name][rows].tolist())
+                for name in ("hours", "fuel_kg", "nox_kg", "sox_kg", "co2_kg")
+            },
+            **_ship_columns(ships, _MORE_PARTICULARS | _FINDINGS),
+            **{
+                name: (_REAL, [ship.demand_kw[n] if ship.demand_kw else None for ship in ships])
+                for n, name in enumerate(_DEMANDS)
+            },
+            **{
+                f"{name}_source": (_TEXT, [ship.sources.get(name) for ship in ships])
+                for name in _WITH_SOURCE
+            },
+        }
 
 
 def _ship_columns(ships: Sequence[Ship], kinds: dict[str, pa.DataType]) -> Columns:
-    def cell(ship: Ship, name: str) -> Any:
-        value = getattr(ship, name)
-        if name == "aux_abatement" and ship.abatement and not value:
-            return "none"  # in a register, empty would mean "as the main engine"
-        return ("+".join(value) or None) if isinstance(value, tuple) else value
+    def cells(name: str, kind: pa.DataType) -> list[Any]:
+        cell_of = Ship.cell if kind == _TEXT else getattr
+        return [cell_of(ship, name) for ship in ships]
 
-    return {name: (kind, [cell(ship, name) for ship in ships]) for name, kind in kinds.items()}
+    return {name: (kind, cells(name, kind)) for name, kind in kinds.items()}
 
 
-def _write_parquet(path: Path, columns: Columns) -> None:
+def _as_table(columns: Columns) -> pa.Table:
     """By way of JSON lines, since `pa.array` imports pandas: a fifth of a small run's time."""
     rows = zip(*(values for _, values in columns.values()), strict=True)
     lines = msgspec.json.Encoder().encode_lines(
@@ -74,21 +120,11 @@ def _write_parquet(path: Path, columns: Columns) -> None:
     )
     schema = pa.schema({name: kind for name, (kind, _) in columns.items()})
     as_typed = pyarrow.json.ParseOptions(explicit_schema=schema)
-    table = pyarrow.json.read_json(pa.BufferReader(lines), parse_options=as_typed)
-    pq.write_table(table.replace_schema_metadata({"format_version": str(FORMAT_VERSION)}), path)
+    return pyarrow.json.read_json(pa.BufferReader(lines), parse_options=as_typed)
 
 
-def _write_csv(path: Path, columns: Columns) -> None:
+def _csv_rows(columns: Columns) -> Iterator[tuple[Any, ...]]:
     cells = (
-        map(_as_inert_text, values) if kind == _TEXT else values
-        for kind, values in columns.values()
+        map(as_inert_text, values) if kind == _TEXT else values for kind, values in columns.values()
     )
-    with path.open("w", newline="", encoding="utf-8") as file:
-        writer = csv.writer(file)
-        writer.writerow(columns)
-        writer.writerows(zip(*cells, strict=True))
-
-
-def _as_inert_text(text: str | None) -> str | None:
-    """Anyone can name a ship `=1+1`, and a spreadsheet would run it."""
-    return f"'{text}" if text and text.startswith(_FORMULA_STARTS) else text
+    return zip(*cells, strict=True)

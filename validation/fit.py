@@ -35,7 +35,7 @@ _PRIOR_SPREADS = np.array([0.10, 0.08, 0.18, 0.13])  # of the four features, in 
 _PRIOR_SHIPS = 5  # the weight of what is assumed, against a class's own ships
 
 # Left free, the fit would explain away most of the cube law by the speeds that ships choose.
-SPEED_ELASTICITY = 0.25
+SPEED_ELASTICITY = 0.15
 _ROUNDS = 8
 
 _FISHING_BANDS_M = (10, 12, 15, 18, 24, 30, 40, 60, 80, 150)

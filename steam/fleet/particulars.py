@@ -12,7 +12,7 @@ from kernels.errors import InputError
 from steam.fleet.behaviour import Behaviour
 from steam.fleet.classification import SEA_SPEED_FROM_KN, SHAPES_FROM_M
 from steam.fleet.hulls import Hull, Typical
-from steam.fleet.register import RANGES
+from steam.fleet.ship import RANGES
 from steam.tables.factors import FactorTables
 from steam.tables.rows import EngineFactors, VesselClass
 

@@ -9,42 +9,19 @@ from ingest.numbers import agreed_mark, decimal_marks, parse_number
 from ingest.sheets import Sheet, read_sheet, snake_case
 from kernels.errors import InputError
 from steam.fleet import mrv
+from steam.fleet.ship import RANGES
 from steam.fleet.ship_types import SHIP_TYPES, class_of_ais_type, class_of_words
 from steam.inert_text import from_inert_text
 from steam.methods.abatement import Technique, parse_abatement
 
 Row = dict[str, Any]  # the cells that are not empty; `ship_type` is a class of ship_classes.csv
 
-# The least and the greatest value, far outside any real ship's, and the unit.
-_ENGINE_RANGES = {
-    "rpm": (10, 10_000, "revolutions per minute"),
-    "sfoc": (50, 1000, "g/kWh"),
-    "sulphur_pct": (0, 6, "per cent by mass"),
-    "nox_g_kwh": (0, 50, "g/kWh"),
-}
-RANGES = {
-    "gt": (0.1, 600_000, "gross tons"),
-    "dwt": (0.1, 700_000, "tonnes"),
-    "length_m": (1, 500, "metres"),
-    "beam_m": (0.5, 130, "metres"),
-    "draught_m": (0.1, 35, "metres"),
-    "design_draught_m": (0.1, 35, "metres"),
-    "displacement_m3": (0.1, 1_000_000, "cubic metres"),
-    "build_year": (1800, 2100, "four digits"),
-    "design_speed_kn": (1, 80, "knots"),
-    "main_kw": (0, 300_000, "kW"),
-    "aux_kw": (0, 300_000, "kW"),
-    "sea_fuel_kg_per_nm": (0.1, 5000, "kg per nautical mile"),
-    "sea_speed_kn": (6, 60, "knots"),
-    **{
-        f"{engine}_{name}": each
-        for engine in ("main", "aux")
-        for name, each in _ENGINE_RANGES.items()
-    },
-}
 _KEY_DIGITS = {"imo": "7", "mmsi": "1,9"}
 _TEXTS = ("name", "main_engine", "main_fuel", "aux_fuel")
-_COLUMNS = (*_KEY_DIGITS, *_TEXTS, "ship_type", *RANGES, "abatement", "aux_abatement", "shore_power")
+COLUMNS = (
+    *(*_KEY_DIGITS, "name", "ship_type", *RANGES),
+    *("main_engine", "main_fuel", "aux_fuel", "abatement", "aux_abatement", "shore_power"),
+)
 REMARKS = ("fuel_kg", "hours", "estimated_fields", "note")  # for the reader of a written register
 _ANSWERS = {
     **dict.fromkeys(("yes", "y", "true", "1", "1.0", "x"), True),
@@ -107,15 +84,15 @@ def read_register(
 
 def _column_positions(sheet: Sheet, warn: Callable[[str], None]) -> dict[str, int]:
     names = [_ALSO_CALLED.get(name, name) for name in sheet.columns]
-    for name in _COLUMNS:
+    for name in COLUMNS:
         if names.count(name) > 1:
             raise InputError(f"{sheet.path}: two columns stand for {name}. Remove one.")
-    unused = [name for name in names if name and name not in (*_COLUMNS, *REMARKS)]
+    unused = [name for name in names if name and name not in (*COLUMNS, *REMARKS)]
     if unused:
         more = f" and {len(unused) - _COLUMNS_LISTED} more" if unused[_COLUMNS_LISTED:] else ""
         listed = ", ".join(unused[:_COLUMNS_LISTED])
         warn(f"{sheet.path}: these columns are not used: {listed}{more}.")
-    return {name: position for position, name in enumerate(names) if name in _COLUMNS}
+    return {name: position for position, name in enumerate(names) if name in COLUMNS}
 
 
 def _index(sheet: Sheet, rows: dict[int, Row], key: str) -> dict[int, Row]:

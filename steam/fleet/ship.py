@@ -2,7 +2,35 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal
+
+# The least and the greatest value, far outside any real ship's, and the unit.
+_ENGINE_RANGES = {
+    "rpm": (10, 10_000, "revolutions per minute"),
+    "sfoc": (50, 1000, "g/kWh"),
+    "sulphur_pct": (0, 6, "per cent by mass"),
+    "nox_g_kwh": (0, 50, "g/kWh"),
+}
+RANGES = {
+    "gt": (0.1, 600_000, "gross tons"),
+    "dwt": (0.1, 700_000, "tonnes"),
+    "length_m": (1, 500, "metres"),
+    "beam_m": (0.5, 130, "metres"),
+    "draught_m": (0.1, 35, "metres"),
+    "design_draught_m": (0.1, 35, "metres"),
+    "displacement_m3": (0.1, 1_000_000, "cubic metres"),
+    "build_year": (1800, 2100, "four digits"),
+    "design_speed_kn": (1, 80, "knots"),
+    "main_kw": (0, 300_000, "kW"),
+    "aux_kw": (0, 300_000, "kW"),
+    "sea_fuel_kg_per_nm": (0.1, 5000, "kg per nautical mile"),
+    "sea_speed_kn": (6, 60, "knots"),
+    **{
+        f"{engine}_{name}": each
+        for engine in ("main", "aux")
+        for name, each in _ENGINE_RANGES.items()
+    },
+}
 
 
 @dataclass(kw_only=True, slots=True)
@@ -35,7 +63,6 @@ class Ship:
     build_year: int | None = None
     sea_fuel_kg_per_nm: float | None = None  # as its owner reported, at a mean of sea_speed_kn
     sea_speed_kn: float | None = None
-    power_factor: float | None = None  # on the cube law: the class's, or fitted to that report
 
     main_engine: str | None = None
     main_rpm: float | None = None
@@ -51,3 +78,17 @@ class Ship:
     abatement: tuple[str, ...] = ()
     aux_abatement: tuple[str, ...] | None = None  # None: as the main engine
     shore_power: bool | None = None
+
+    # Filled in by the methods `steam` and `imo4`.
+    power_factor: float | None = None  # on the cube law: the class's, or fitted to the report
+    nox_tier: str | None = None  # outside the areas that ask for Tier III
+    demand_kw: tuple[float, ...] = ()  # auxiliary in each mode, then boiler
+
+    def cell(self, name: str) -> Any:
+        """A field as a register writes it."""
+        value = getattr(self, name)
+        if name == "aux_abatement" and self.abatement and value == ():
+            return "none"  # empty would mean "as the main engine"
+        if isinstance(value, bool):
+            return "yes" if value else "no"
+        return ("+".join(value) or None) if isinstance(value, tuple) else value

@@ -1,10 +1,12 @@
 """Emission methods. Each turns a fleet into plain arrays, and has a kernel that works on spans."""
 
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
 from steam.fleet.ship import Ship
+from steam.methods.imo4 import Imo4
+from steam.methods.steam import Steam
 from steam.methods.steam2009 import Steam2009
 
 
@@ -17,4 +19,4 @@ class Method(Protocol):
         """The amounts of each span: a row per span, and a column per field of `amounts`."""
 
 
-METHODS = {"steam2009": Steam2009}
+METHODS: dict[str, Any] = {"steam": Steam, "steam2009": Steam2009, "imo4": Imo4}

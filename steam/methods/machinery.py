@@ -58,7 +58,7 @@ class Machinery:
     def burners(self) -> np.ndarray:
         records = np.zeros((len(self._rows), 2), BURNER)
         for plant, row in self._rows.items():
-            records[row] = self._burner(plant), self._burner(self._on_distillate(plant))
+            records[row] = [self._burner(plant), self._burner(self._on_distillate(plant))]
         return records
 
     def curves(self) -> np.ndarray:

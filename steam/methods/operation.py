@@ -86,13 +86,13 @@ class OperationMethod(ABC):
         self.ships, self._places_of = list(fleet), setting.places_of
         self._classes, self._demand_table = tables.classes, DemandTable(tables.demand)
         self._machinery = Machinery(tables, setting.techniques, parameters.limit_register_sulphur)
+        self._tier_years = {row.tier: float(row.built_from) for row in tables.nox_tiers}
         self._fleet = self._as_arrays(self.ships)
-        tier_years = {row.tier: float(row.built_from) for row in tables.nox_tiers}
         self._constants = kernel.Constants(
             bands=schedules.bands(tables.modes, choices.name),
             eras=schedules.eras(tables.sulphur, choices.mdo_column),
-            tier1_year=tier_years[1],
-            tier2_year=tier_years[2],
+            tier1_year=self._tier_years[1],
+            tier2_year=self._tier_years[2],
             keel_to_service_years=float(parameters.keel_to_service_years),
             off_below_load=float(choices.off_below_load),
             max_speed_loss=float(choices.max_speed_loss or 0),
@@ -131,20 +131,27 @@ class OperationMethod(ABC):
         return amounts.view(kernel.AMOUNTS).reshape(speeds_kn.shape)
 
     def _as_arrays(self, ships: Sequence[Ship]) -> kernel.Fleet:
-        records, demand_kw = [], []
+        records = []
         for ship in ships:
             kind = self._classes[ship.ship_class or ship.ship_type]
             row = self._demand_table.row(kind.imo4_type, ship)
             records.append(self._record(ship, kind, row))
             aux_kw, boiler_kw = self._demand_kw(ship, kind, row)
-            demand_kw.append((_as_equipped(aux_kw, ship), boiler_kw))
-        by_mode = np.array(demand_kw, float).reshape(-1, 2, len(kernel.MODES)).swapaxes(1, 2)
+            ship.demand_kw = (*_as_equipped(aux_kw, ship), *boiler_kw)
+            ship.nox_tier = self._nox_tier(ship)
+        demand = np.empty((len(ships), len(kernel.MODES)), kernel.DEMAND)
+        demand["aux_kw"], demand["boiler_kw"] = np.hsplit(np.array([s.demand_kw for s in ships]), 2)
         return kernel.Fleet(
             ships=np.array(records, kernel.SHIP),
-            demand=np.ascontiguousarray(by_mode).view(kernel.DEMAND)[..., 0].copy(),
+            demand=demand,
             burners=self._machinery.burners(),
             curves=self._machinery.curves(),
         )
+
+    def _nox_tier(self, ship: Ship) -> str:
+        if ship.build_year is None:
+            return "fleet_mix"
+        return str(sum(ship.build_year >= self._tier_years[tier] for tier in (1, 2)))
 
     def _record(self, ship: Ship, kind: VesselClass, row: Demand) -> tuple[float, ...]:
         """In the order of SHIP's fields."""

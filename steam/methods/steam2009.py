@@ -79,7 +79,8 @@ class Steam2009:
             "aux_abatement": ship.abatement,
         }
         missing = {name: value for name, value in defaults.items() if getattr(ship, name) is None}
-        return dataclasses.replace(ship, **missing)
+        sources = {**ship.sources, **dict.fromkeys(missing.keys() - {"aux_abatement"}, "default")}
+        return dataclasses.replace(ship, **missing, sources=sources)
 
     def _ship_constants(self, ship: Ship) -> dict[str, float]:
         parameters = self._parameters

@@ -1,0 +1,54 @@
+"""The fleet as a register, to correct and feed back."""
+
+import csv
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from steam.fleet.register import COLUMNS, REMARKS
+from steam.fleet.ship import Ship
+from steam.fleet.ship_types import class_of_words
+from steam.inert_text import as_inert_text
+
+# The estimates that are written. The others follow from these, and would go stale on a correction.
+_ALWAYS = (
+    *("name", "length_m", "beam_m", "design_draught_m", "gt", "dwt"),
+    *("design_speed_kn", "main_kw", "main_rpm"),
+)
+_MMSIS = range(1, 1_000_000_000)  # AIS has room for more digits than a register accepts
+
+
+def write_register(
+    path: Path, ships: Sequence[Ship], amounts: Sequence[Any], is_simulated: bool
+) -> None:
+    """A row for each ship, in their order. `amounts` has a record with the totals of each."""
+    with path.open("w", newline="", encoding="utf-8") as file:
+        writer = csv.DictWriter(file, (*COLUMNS, *REMARKS))
+        writer.writeheader()
+        note = "simulated" if is_simulated else None
+        writer.writerows(row | {"note": note} for row in _rows(ships, amounts))
+
+
+def _rows(ships: Sequence[Ship], amounts: Sequence[Any]) -> Iterator[dict[str, Any]]:
+    senders = Counter(ship.imo for ship in ships)
+    for ship, totals in zip(ships, amounts, strict=True):
+        if ship.mmsi not in _MMSIS:
+            continue
+        stated = (name for name, source in ship.sources.items() if source in ("register", "mrv"))
+        row = {name: ship.cell(name) for name in (*_ALWAYS, *stated)}
+        yield row | {
+            "mmsi": ship.mmsi,
+            "imo": ship.imo if senders[ship.imo] == 1 else None,  # a key must lead to one row
+            "name": as_inert_text(ship.name),
+            "ship_type": _type_cell(ship),
+            "fuel_kg": round(float(totals["fuel_kg"]), 1),
+            "hours": round(float(totals["hours"]), 2),
+            "estimated_fields": "+".join(name for name in ship.estimated_fields if name in row),
+        }
+
+
+def _type_cell(ship: Ship) -> str:
+    """The narrower class, where a register has a word for it."""
+    name = ship.ship_class or ship.ship_type
+    return name if class_of_words(name) == name else ship.ship_type
