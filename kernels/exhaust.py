@@ -30,8 +30,18 @@ BURNER = record_dtype(
     obeys_limit="?",
 )
 
-# Multipliers of a BURNER's factors at one load.
-LOAD_POINT = record_dtype(**dict.fromkeys("fuel nox pm bc co nmvoc ch4 n2o".split(), "f8"))
+# A BURNER under some Rules, in kg/kWh.
+RATES = record_dtype(
+    **dict.fromkeys(("fuel", "nox", "sox", "co2", "co", "nmvoc", "ch4", "n2o"), "f8"),
+    **dict.fromkeys(("pm25", "sulphate", "excess_sulphate", "bc", "ash"), "f8"),
+    curve="i4",
+    bc_is_ec="?",
+)
+
+# Multipliers of the RATES at one load. pm_fuel is the product of those two.
+LOAD_POINT = record_dtype(
+    **dict.fromkeys(("fuel", "nox", "pm", "pm_fuel", "bc", "co", "nmvoc", "ch4", "n2o"), "f8")
+)
 
 # A stretch of time with one calendar year and one set of global rules. No limit is inf.
 ERA = record_dtype(
@@ -83,7 +93,7 @@ def _sulphur_pct(burner: Record, rules: Rules) -> float:
 
 
 @inline
-def must_switch_fuel(burner: Record, rules: Rules) -> bool:
+def _must_switch_fuel(burner: Record, rules: Rules) -> bool:
     """Limits come as float32, which holds 0.1 only nearly."""
     is_strict = rules.limit_pct < _RESIDUAL_DOWN_TO_PCT
     is_bound = burner.is_residual and burner.obeys_limit and burner.sox_left == 1
@@ -113,10 +123,10 @@ def _nox_kg_per_kwh(burner: Record, tiers: TierMix) -> float:
 class AtLoad(NamedTuple):
     """Work in kWh, times each multiplier of a LOAD_POINT."""
 
-    kwh: float
     fuel: float
     nox: float
     pm: float
+    pm_fuel: float
     bc: float
     co: float
     nmvoc: float
@@ -138,10 +148,10 @@ def at_load(kwh: float, load: float, curves: Array, curve: int) -> AtLoad:
     high_kwh = kwh * (load * steps - step)
     low_kwh = kwh - high_kwh
     return AtLoad(
-        kwh,
         low_kwh * low.fuel + high_kwh * high.fuel,
         low_kwh * low.nox + high_kwh * high.nox,
         low_kwh * low.pm + high_kwh * high.pm,
+        low_kwh * low.pm_fuel + high_kwh * high.pm_fuel,
         low_kwh * low.bc + high_kwh * high.bc,
         low_kwh * low.co + high_kwh * high.co,
         low_kwh * low.nmvoc + high_kwh * high.nmvoc,
@@ -151,22 +161,40 @@ def at_load(kwh: float, load: float, curves: Array, curve: int) -> AtLoad:
 
 
 @inline
-def _add_particles(
-    amounts: Record, work: AtLoad, burner: Record, sulphur_pct: float, bc_is_ec: bool
-) -> None:
-    """PM by eq. 16 and 17. What sulphate and ash leave of PM2.5 is carbon."""
+def _write_particle_rates(rates: Record, burner: Record, sulphur_pct: float) -> None:
+    """Eq. 16 and 17: PM differs from its reference by the sulphate of the difference in sulphur."""
     fine = PM25_PER_PM10 * burner.pm_left
-    sulphate_kg_per_pct = fine * work.fuel * burner.fuel * burner.sulphate_per_sulphur * 0.01
-    sulphate_kg = sulphate_kg_per_pct * sulphur_pct
-    excess_kg = sulphate_kg - sulphate_kg_per_pct * burner.pm_sulphur_pct
-    pm25_kg = max(work.pm * (fine * burner.pm10 + excess_kg / work.kwh), sulphate_kg)
-    ash_kg = min(work.fuel * burner.ash * burner.pm_left, 0.5 * (pm25_kg - sulphate_kg))
+    sulphate_per_pct = fine * burner.fuel * burner.sulphate_per_sulphur / 100
+    rates.pm25 = fine * burner.pm10
+    rates.sulphate = sulphate_per_pct * sulphur_pct
+    rates.excess_sulphate = sulphate_per_pct * (sulphur_pct - burner.pm_sulphur_pct)
+    rates.bc, rates.ash = burner.pm_left * burner.bc, burner.pm_left * burner.ash
+
+
+@inline
+def write_rates(rates: Record, burners: Array, rules: Rules) -> None:
+    """`burners` holds one engine twice: on its own fuel, and on distillate."""
+    burner = burners[1 if _must_switch_fuel(burners[0], rules) else 0]
+    burnt_pct, emitted_pct = _sulphur_burnt_and_emitted_pct(burner, rules)
+    rates.fuel, rates.co2 = burner.fuel, burner.fuel * burner.co2_per_fuel
+    rates.sox = burner.fuel * emitted_pct / 100 * SO2_PER_SULPHUR
+    rates.nox = _nox_kg_per_kwh(burner, rules.tiers)
+    rates.co, rates.nmvoc, rates.ch4, rates.n2o = burner.co, burner.nmvoc, burner.ch4, burner.n2o
+    rates.curve, rates.bc_is_ec = burner.curve, rules.bc_is_ec
+    _write_particle_rates(rates, burner, burnt_pct)
+
+
+@inline
+def _add_particles(amounts: Record, work: AtLoad, rates: Record) -> None:
+    """What sulphate and ash leave of PM2.5 is carbon."""
+    sulphate_kg = work.fuel * rates.sulphate
+    pm25_kg = max(work.pm * rates.pm25 + work.pm_fuel * rates.excess_sulphate, sulphate_kg)
+    ash_kg = min(work.fuel * rates.ash, 0.5 * (pm25_kg - sulphate_kg))
     carbon_kg = pm25_kg - sulphate_kg - ash_kg
-    bc_kg = work.bc * burner.bc * burner.pm_left
-    ec_kg = min(bc_kg, _MOST_EC_OF_CARBON * carbon_kg)
+    ec_kg = min(work.bc * rates.bc, _MOST_EC_OF_CARBON * carbon_kg)
     amounts.pm25_kg += pm25_kg
     amounts.pm10_kg += pm25_kg * (1 / PM25_PER_PM10)
-    amounts.bc_kg += ec_kg if bc_is_ec else bc_kg
+    amounts.bc_kg += ec_kg if rates.bc_is_ec else work.bc * rates.bc
     amounts.ec_kg += ec_kg
     amounts.oc_kg += carbon_kg - ec_kg
     amounts.sulphate_kg += sulphate_kg
@@ -174,17 +202,15 @@ def _add_particles(
 
 
 @inline
-def add_exhaust(amounts: Record, work: AtLoad, burner: Record, rules: Rules) -> float:
-    """Add the SPECIES of some work above zero, and return its fuel."""
-    fuel_kg = work.fuel * burner.fuel
-    burnt_pct, emitted_pct = _sulphur_burnt_and_emitted_pct(burner, rules)
-    amounts.fuel_kg += fuel_kg
-    amounts.nox_kg += work.nox * _nox_kg_per_kwh(burner, rules.tiers)
-    amounts.sox_kg += fuel_kg * emitted_pct * (0.01 * SO2_PER_SULPHUR)
-    amounts.co2_kg += fuel_kg * burner.co2_per_fuel
-    amounts.co_kg += work.co * burner.co
-    amounts.nmvoc_kg += work.nmvoc * burner.nmvoc
-    amounts.ch4_kg += work.ch4 * burner.ch4
-    amounts.n2o_kg += work.n2o * burner.n2o
-    _add_particles(amounts, work, burner, burnt_pct, rules.bc_is_ec)
-    return fuel_kg
+def add_exhaust(amounts: Record, work: AtLoad, rates: Record) -> float:
+    """Add the SPECIES of some work, and return its fuel."""
+    amounts.fuel_kg += work.fuel * rates.fuel
+    amounts.nox_kg += work.nox * rates.nox
+    amounts.sox_kg += work.fuel * rates.sox
+    amounts.co2_kg += work.fuel * rates.co2
+    amounts.co_kg += work.co * rates.co
+    amounts.nmvoc_kg += work.nmvoc * rates.nmvoc
+    amounts.ch4_kg += work.ch4 * rates.ch4
+    amounts.n2o_kg += work.n2o * rates.n2o
+    _add_particles(amounts, work, rates)
+    return work.fuel * rates.fuel

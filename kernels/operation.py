@@ -11,7 +11,7 @@ from kernels.exhaust import (
     at_load,
     at_steady_load,
     era_at,
-    must_switch_fuel,
+    write_rates,
 )
 from kernels.jit import inline, kernel
 from kernels.propulsion import wave_power_factor
@@ -31,7 +31,7 @@ _PORT_NM, _NEAR_NM, _SHORE_NM = 1.0, 5.0, 0.3
 SHIP = record_dtype(
     main_kw="f8",
     load_per_kn3="f8",  # in calm water, at its draught and with its fouling
-    weather_factor="f8",  # on power, where there are no wave data
+    weather="f8",  # the factor on power, where there are no wave data
     min_load="f8",
     motor_share="f8",
     hull_m2="f8",  # the displacement volume to the power of 2/3
@@ -52,6 +52,39 @@ AMOUNTS = record_dtype(
     **dict.fromkeys(("hours", "distance_nm", *(f"{mode}_hours" for mode in MODES)), "f8"),
     **dict.fromkeys(("wave_hours", "eca_hours"), "f8"),
 )
+_COLUMNS = len(AMOUNTS.names or ())
+
+# All that a vessel's rates depend on, but for its speed. It seldom changes from span to span.
+REGIME = record_dtype(
+    vessel="i8",
+    mode="i8",
+    era_start_ms="i8",
+    eca_sulphur_pct="f4",
+    tier3_keel_year="f4",
+    in_eu_port="?",
+)
+
+
+class Amounts(NamedTuple):
+    """The same memory twice: as rows of numbers, and as AMOUNTS."""
+
+    rows: Array
+    records: Array
+
+
+class Scratch(NamedTuple):
+    """One record each: the REGIME of the span before, and what follows from it."""
+
+    regime: Array
+    hour: Amounts  # without the main engine
+    rates: Array  # the main engine's RATES
+
+
+class _Situation(NamedTuple):
+    span: Record
+    sea: Record
+    place: Record
+    era: Record
 
 
 class Fleet(NamedTuple):
@@ -96,12 +129,31 @@ def _built_since(year: float, ship: Record, newest_year: float) -> float:
 
 
 @inline
-def _rules_at(place: Record, era: Record, ship: Record, mode: int, constants: Constants) -> Rules:
-    limit_pct = min(era.global_limit_pct, place.eca_sulphur_pct)
-    if place.in_eu_port and mode <= ANCHOR:
+def _still_holds(regime: Record, vessel: int, mode: int, era: Record, place: Record) -> bool:
+    return (
+        (regime.vessel == vessel)
+        & (regime.mode == mode)
+        & (regime.era_start_ms == era.start_ms)
+        & (regime.eca_sulphur_pct == place.eca_sulphur_pct)
+        & (regime.tier3_keel_year == place.tier3_keel_year)
+        & (regime.in_eu_port == place.in_eu_port)
+    )
+
+
+@inline
+def _write_regime(regime: Record, vessel: int, mode: int, era: Record, place: Record) -> None:
+    regime.vessel, regime.mode, regime.era_start_ms = vessel, mode, era.start_ms
+    regime.eca_sulphur_pct, regime.in_eu_port = place.eca_sulphur_pct, place.in_eu_port
+    regime.tier3_keel_year = place.tier3_keel_year
+
+
+@inline
+def _rules_of(regime: Record, era: Record, ship: Record, constants: Constants) -> Rules:
+    limit_pct = min(era.global_limit_pct, regime.eca_sulphur_pct)
+    if regime.in_eu_port and regime.mode <= ANCHOR:
         limit_pct = min(limit_pct, era.eu_berth_limit_pct)
     newest_year = era.year + 0.5 - constants.keel_to_service_years
-    tier3 = _built_since(place.tier3_keel_year, ship, newest_year)
+    tier3 = _built_since(regime.tier3_keel_year, ship, newest_year)
     tier2 = max(tier3, _built_since(constants.tier2_year, ship, newest_year))
     tier1 = max(tier2, _built_since(constants.tier1_year, ship, newest_year))
     tiers = TierMix(tier1, tier2, tier3)
@@ -109,101 +161,102 @@ def _rules_at(place: Record, era: Record, ship: Record, mode: int, constants: Co
 
 
 @inline
-def _burner(fleet: Fleet, row: int, rules: Rules) -> Record:
-    return fleet.burners[row, 1 if must_switch_fuel(fleet.burners[row, 0], rules) else 0]
+def _write_time(hour: Record, regime: Record) -> None:
+    hour.hours = 1.0
+    hour.berth_hours, hour.anchor_hours = regime.mode == BERTH, regime.mode == ANCHOR
+    hour.manoeuvring_hours, hour.cruise_hours = regime.mode == MANOEUVRING, regime.mode == CRUISE
+    hour.eca_hours = regime.eca_sulphur_pct < math.inf
 
 
 @inline
-def _add_hotel(
-    amounts: Record, hours: float, demand: Record, ship: Record, fleet: Fleet, rules: Rules
-) -> None:
-    aux_kwh, boiler_kwh = demand.aux_kw * hours, demand.boiler_kw * hours
-    if aux_kwh > 0:
-        amounts.aux_kwh += aux_kwh
-        add_exhaust(amounts, at_steady_load(aux_kwh), _burner(fleet, ship.aux, rules), rules)
-    if boiler_kwh > 0:
-        amounts.boiler_kwh += boiler_kwh
-        boiler = _burner(fleet, ship.boiler, rules)
-        amounts.boiler_fuel_kg += add_exhaust(amounts, at_steady_load(boiler_kwh), boiler, rules)
+def _enter_regime(scratch: Scratch, era: Record, fleet: Fleet, constants: Constants) -> None:
+    """Work out all that does not depend on speed: an hour's hotel load, the main engine's rates."""
+    regime, hour, rates = scratch.regime[0], scratch.hour.records[0], scratch.rates[0]
+    ship, demand = fleet.ships[regime.vessel], fleet.demand[regime.vessel, regime.mode]
+    rules = _rules_of(regime, era, ship, constants)
+    scratch.hour.rows[0, :] = 0.0
+    _write_time(hour, regime)
+    hour.aux_kwh, hour.boiler_kwh = demand.aux_kw, demand.boiler_kw
+    write_rates(rates, fleet.burners[ship.aux], rules)
+    add_exhaust(hour, at_steady_load(demand.aux_kw), rates)
+    write_rates(rates, fleet.burners[ship.boiler], rules)
+    hour.boiler_fuel_kg = add_exhaust(hour, at_steady_load(demand.boiler_kw), rates)
+    write_rates(rates, fleet.burners[ship.main], rules)
 
 
 @inline
 def _add_main(
-    amounts: Record, hours: float, load: float, ship: Record, fleet: Fleet, rules: Rules
+    amounts: Record, hours: float, load: float, ship: Record, rates: Record, curves: Array
 ) -> None:
     kwh = load * ship.main_kw * ship.motor_share * hours
-    if kwh > 0:
-        engine = _burner(fleet, ship.main, rules)
-        work = at_load(kwh, load, fleet.curves, engine.curve)
-        amounts.main_kwh += kwh
-        amounts.main_fuel_kg += add_exhaust(amounts, work, engine, rules)
+    amounts.main_kwh += kwh
+    amounts.main_fuel_kg += add_exhaust(amounts, at_load(kwh, load, curves, rates.curve), rates)
 
 
 @inline
-def _add_hours(amounts: Record, hours: float, mode: int) -> None:
-    if mode == CRUISE:
-        amounts.cruise_hours += hours
-    elif mode == MANOEUVRING:
-        amounts.manoeuvring_hours += hours
-    elif mode == ANCHOR:
-        amounts.anchor_hours += hours
-    else:
-        amounts.berth_hours += hours
+def _add_multiple(row: Array, factor: float, other: Array) -> None:
+    for column in range(_COLUMNS):
+        row[column] += factor * other[column]
 
 
 @inline
 def _add_span(
-    amounts: Record,
-    span: Record,
-    sea: Record,
-    place: Record,
-    era: Record,
+    amounts: Amounts,
+    index: int,
+    situation: _Situation,
     fleet: Fleet,
     constants: Constants,
+    scratch: Scratch,
 ) -> None:
     """The speed changes steadily, so the span is cut where it passes from band to band."""
-    ship = fleet.ships[span.vessel]
+    span, sea, place, era = situation
+    ship, record, regime = fleet.ships[span.vessel], amounts.records[index], scratch.regime[0]
     slow_kn = min(span.start_speed_kn, span.end_speed_kn)
     fast_kn = max(span.start_speed_kn, span.end_speed_kn)
-    span_hours = (span.end_ms - span.start_ms) * (1 / HOUR_MS)
+    span_hours = (span.end_ms - span.start_ms) / HOUR_MS
     has_waves = constants.uses_waves and not math.isnan(sea.height_m)
-    weather = ship.weather_factor
-    if has_waves:
-        weather = wave_power_factor(ship, sea, constants.max_speed_loss)
+    weather = wave_power_factor(ship, sea, constants.max_speed_loss) if has_waves else ship.weather
 
     from_kn = slow_kn
     for band in constants.bands:
         if band.up_to_kn < from_kn:
             continue
         to_kn = min(band.up_to_kn, fast_kn)
-        is_whole = from_kn == slow_kn and to_kn == fast_kn
-        hours = span_hours if is_whole else span_hours * (to_kn - from_kn) / (fast_kn - slow_kn)
+        hours = span_hours
+        if to_kn - from_kn < fast_kn - slow_kn:
+            hours *= (to_kn - from_kn) / (fast_kn - slow_kn)
         mode = _mode_at(band, place, ship)
-        rules = _rules_at(place, era, ship, mode, constants)
-        _add_hours(amounts, hours, mode)
-        _add_hotel(amounts, hours, fleet.demand[span.vessel, mode], ship, fleet, rules)
+        if not _still_holds(regime, span.vessel, mode, era, place):
+            _write_regime(regime, span.vessel, mode, era, place)
+            _enter_regime(scratch, era, fleet, constants)
+        _add_multiple(amounts.rows[index], hours, scratch.hour.rows[0])
         if mode >= MANOEUVRING:
             load = max(ship.min_load, mean_main_kw(from_kn, to_kn, ship.load_per_kn3 * weather, 1.0))
             if load >= constants.off_below_load:
-                _add_main(amounts, hours, load, ship, fleet, rules)
-            amounts.wave_hours += hours if has_waves else 0.0
+                _add_main(record, hours, load, ship, scratch.rates[0], fleet.curves)
+            record.wave_hours += hours if has_waves else 0.0
         if to_kn == fast_kn:
-            break
+            return
         from_kn = to_kn
-
-    amounts.hours, amounts.distance_nm = span_hours, span.distance_nm
-    amounts.eca_hours = span_hours if place.eca_sulphur_pct < math.inf else 0.0
 
 
 @kernel
 def emit(
-    spans: Array, seas: Array, places: Array, fleet: Fleet, constants: Constants, amounts: Array
+    spans: Array,
+    seas: Array,
+    places: Array,
+    fleet: Fleet,
+    constants: Constants,
+    scratch: Scratch,
+    amounts: Amounts,
 ) -> None:
-    """Add the AMOUNTS of every span to zeros."""
-    era = 0
+    """Write the AMOUNTS of every span."""
+    scratch.regime[0].vessel, era = -1, 0
     for index in range(len(spans)):
         span = spans[index]
         era = era_at(constants.eras, (span.start_ms + span.end_ms) // 2, era)
-        _add_span(
-            amounts[index], span, seas[index], places[index], constants.eras[era], fleet, constants
-        )
+        for column in range(_COLUMNS):
+            amounts.rows[index, column] = 0.0
+        amounts.records[index].distance_nm = span.distance_nm
+        situation = _Situation(span, seas[index], places[index], constants.eras[era])
+        _add_span(amounts, index, situation, fleet, constants, scratch)

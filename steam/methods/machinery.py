@@ -70,6 +70,7 @@ class Machinery:
         for name in ("nox", "pm", "co", "nmvoc", "ch4", "n2o"):
             loads, factors = zip(*((row.load, getattr(row, name)) for row in low_load), strict=True)
             points[name][follows_load] = np.interp(_LOADS, loads, factors)
+        points["pm_fuel"] = points["pm"] * points["fuel"]
         for curve, factors in zip(points, self._tables.engines, strict=True):
             if factors.bc is None:
                 curve["bc"] = curve["fuel"] * np.maximum(_LOADS, _LEAST_BC_LOAD) ** factors.bc_b

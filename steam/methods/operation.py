@@ -9,7 +9,7 @@ import numpy as np
 from msgspec import Meta, Struct
 
 from kernels import operation as kernel
-from kernels.exhaust import SPECIES
+from kernels.exhaust import RATES, SPECIES
 from kernels.records import FAR_NM, HOUR_MS, PLACE, SEA, SPAN
 from steam.fleet.ship import Ship
 from steam.methods import schedules
@@ -115,10 +115,10 @@ class OperationMethod(ABC):
     def _emit(
         self, spans: np.ndarray, seas: np.ndarray, places: np.ndarray, fleet: kernel.Fleet
     ) -> np.ndarray:
-        amounts = np.zeros((len(spans), len(kernel.AMOUNTS.names or ())))
-        records = amounts.ravel().view(kernel.AMOUNTS)
-        kernel.emit(spans, seas, places, fleet, self._constants, records)
-        return amounts
+        scratch = kernel.Scratch(np.empty(1, kernel.REGIME), _room_for(1), np.empty(1, RATES))
+        amounts = _room_for(len(spans))
+        kernel.emit(spans, seas, places, fleet, self._constants, scratch, amounts)
+        return amounts.rows
 
     def _trial(self, fleet: kernel.Fleet, speeds_kn: np.ndarray) -> np.ndarray:
         """The AMOUNTS of an hour on the open sea at each speed. Each ship has a row of speeds."""
@@ -165,6 +165,11 @@ class OperationMethod(ABC):
             ship.ship_type == "oil_tanker",
             ship.ship_type in ("oil_tanker", "chemical_tanker"),
         )
+
+
+def _room_for(spans: int) -> kernel.Amounts:
+    rows = np.empty((spans, len(kernel.AMOUNTS.names or ())))
+    return kernel.Amounts(rows, rows.ravel().view(kernel.AMOUNTS))
 
 
 def _as_equipped(aux_kw: list[float], ship: Ship) -> list[float]:
