@@ -52,7 +52,6 @@ AMOUNTS = record_dtype(
     **dict.fromkeys(("hours", "distance_nm", *(f"{mode}_hours" for mode in MODES)), "f8"),
     **dict.fromkeys(("wave_hours", "eca_hours"), "f8"),
 )
-_COLUMNS = len(AMOUNTS.names or ())
 
 # All that a vessel's rates depend on, but for its speed. It seldom changes from span to span.
 REGIME = record_dtype(
@@ -195,7 +194,7 @@ def _add_main(
 
 @inline
 def _add_multiple(row: Array, factor: float, other: Array) -> None:
-    for column in range(_COLUMNS):
+    for column in range(len(row)):  # with a constant length, the compiler would not use vectors
         row[column] += factor * other[column]
 
 
@@ -255,8 +254,7 @@ def emit(
     for index in range(len(spans)):
         span = spans[index]
         era = era_at(constants.eras, (span.start_ms + span.end_ms) // 2, era)
-        for column in range(_COLUMNS):
-            amounts.rows[index, column] = 0.0
+        amounts.rows[index, :] = 0.0
         amounts.records[index].distance_nm = span.distance_nm
         situation = _Situation(span, seas[index], places[index], constants.eras[era])
         _add_span(amounts, index, situation, fleet, constants, scratch)

@@ -3,7 +3,7 @@
 import csv
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import msgspec
 import numpy as np
@@ -13,7 +13,6 @@ import pyarrow.parquet as pq
 
 from kernels.operation import MODES
 from steam import result_files
-from steam.engine import Totals
 from steam.fleet.ship import Ship
 from steam.inert_text import as_inert_text
 from steam.summary import FORMAT_VERSION
@@ -50,20 +49,27 @@ _ROWS_AT_ONCE = 1 << 13  # a cell is a Python object here, and a fleet can have 
 Columns = dict[str, tuple[pa.DataType, list[Any]]]
 
 
-def largest_first(ships: Sequence[Ship], amounts: np.ndarray) -> np.ndarray:
-    """The rows by falling fuel use. Rounding must not decide between equals."""
-    mmsis = np.array([ship.mmsi for ship in ships])
-    return np.lexsort((mmsis, -amounts["fuel_kg"].astype(np.float32)))
+class Vessels(NamedTuple):
+    """The arrays have a row for each ship."""
+
+    ships: Sequence[Ship]
+    amounts: np.ndarray
+    gap_filled: np.ndarray  # that part of the amounts
+    fixes: np.ndarray
+    is_simulated: bool
+
+    def largest_first(self) -> np.ndarray:
+        """The rows by falling fuel use. Rounding must not decide between equals."""
+        mmsis = np.array([ship.mmsi for ship in self.ships])
+        return np.lexsort((mmsis, -self.amounts["fuel_kg"].astype(np.float32)))
 
 
-def write_vessels(
-    folder: Path, ships: Sequence[Ship], totals: Totals, tracks: np.ndarray, is_simulated: bool
-) -> None:
+def write_vessels(folder: Path, vessels: Vessels) -> None:
     """A row per vessel, the largest fuel use first."""
     tables = []
     with (folder / result_files.VESSELS_CSV).open("w", newline="", encoding="utf-8") as file:
         writer = csv.writer(file)
-        for columns in _batches(ships, totals, tracks, is_simulated):
+        for columns in _batches(vessels):
             if not tables:
                 writer.writerow(columns)
             writer.writerows(_csv_rows(columns))
@@ -73,19 +79,17 @@ def write_vessels(
     pq.write_table(table, folder / result_files.VESSELS_PARQUET)
 
 
-def _batches(
-    fleet: Sequence[Ship], totals: Totals, tracks: np.ndarray, is_simulated: bool
-) -> Iterator[Columns]:
-    amounts, gap_filled = totals.by_vessel, totals.gap_filled_by_vessel
+def _batches(vessels: Vessels) -> Iterator[Columns]:
+    fleet, amounts, gap_filled, fixes, is_simulated = vessels
     amount_names = dict.fromkeys((*_FIRST_AMOUNTS, *(amounts.dtype.names or ())))
-    order = largest_first(fleet, amounts)
+    order = vessels.largest_first()
     for first in range(0, len(order), _ROWS_AT_ONCE):
         rows = order[first : first + _ROWS_AT_ONCE]
         ships = [fleet[row] for row in rows.tolist()]
         yield {
             **_ship_columns(ships, _IDENTITY),
             **{name: (_REAL, amounts[name][rows].tolist()) for name in amount_names},
-            "positions": (_WHOLE, tracks["fixes"][rows].tolist()),
+            "positions": (_WHOLE, fixes[rows].tolist()),
             **_ship_columns(ships, _PARTICULARS),
             **({"note": (_TEXT, ["simulated"] * len(ships))} if is_simulated else {}),
             **{

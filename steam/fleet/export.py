@@ -2,7 +2,7 @@
 
 import csv
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +10,7 @@ from steam.fleet.register import COLUMNS, REMARKS
 from steam.fleet.ship import Ship
 from steam.fleet.ship_types import class_of_words
 from steam.inert_text import as_inert_text
+from steam.vessel_table import Vessels
 
 # The estimates that are written. The others follow from these, and would go stale on a correction.
 _ALWAYS = (
@@ -19,20 +20,19 @@ _ALWAYS = (
 _MMSIS = range(1, 1_000_000_000)  # AIS has room for more digits than a register accepts
 
 
-def write_register(
-    path: Path, ships: Sequence[Ship], amounts: Sequence[Any], is_simulated: bool
-) -> None:
-    """A row for each ship, in their order. `amounts` has a record with the totals of each."""
+def write_register(path: Path, vessels: Vessels) -> None:
+    """A row for each ship, the largest fuel use first."""
     with path.open("w", newline="", encoding="utf-8") as file:
         writer = csv.DictWriter(file, (*COLUMNS, *REMARKS))
         writer.writeheader()
-        note = "simulated" if is_simulated else None
-        writer.writerows(row | {"note": note} for row in _rows(ships, amounts))
+        note = "simulated" if vessels.is_simulated else None
+        writer.writerows(row | {"note": note} for row in _rows(vessels))
 
 
-def _rows(ships: Sequence[Ship], amounts: Sequence[Any]) -> Iterator[dict[str, Any]]:
-    senders = Counter(ship.imo for ship in ships)
-    for ship, totals in zip(ships, amounts, strict=True):
+def _rows(vessels: Vessels) -> Iterator[dict[str, Any]]:
+    senders = Counter(ship.imo for ship in vessels.ships)
+    for index in vessels.largest_first().tolist():
+        ship, totals = vessels.ships[index], vessels.amounts[index]
         if ship.mmsi not in _MMSIS:
             continue
         stated = (name for name, source in ship.sources.items() if source in ("register", "mrv"))
