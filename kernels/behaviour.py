@@ -9,7 +9,11 @@ BAND_KN = 2.0
 BANDS = 24  # the last has no upper end
 
 SAILED = record_dtype(hours="f8", nm="f8")  # in one band of speed
-RANGE = record_dtype(west="i4", south="i4", east="i4", north="i4")  # 1 / UNITS_PER_DEGREE
+
+# The box that holds a vessel's track, and where it was fastest, in 1 / UNITS_PER_DEGREE.
+RANGE = record_dtype(
+    west="i4", south="i4", east="i4", north="i4", fastest_lon="i4", fastest_lat="i4", fastest_kn="f8"
+)
 
 # Distance over time is mostly rounding on a shorter leg, and hides stops on a longer one.
 _SHORTEST_TIMED_MS = 10 * SECOND_MS
@@ -29,9 +33,13 @@ def _speed_kn(leg: Record) -> float:
 
 
 @inline
-def _widen(box: Record, lon: int, lat: int) -> None:
-    box.west, box.east = min(box.west, lon), max(box.east, lon)
-    box.south, box.north = min(box.south, lat), max(box.north, lat)
+def _widen(box: Record, leg: Record, speed_kn: float) -> None:
+    box.west = min(box.west, leg.start_lon, leg.end_lon)
+    box.east = max(box.east, leg.start_lon, leg.end_lon)
+    box.south = min(box.south, leg.start_lat, leg.end_lat)
+    box.north = max(box.north, leg.start_lat, leg.end_lat)
+    if speed_kn > box.fastest_kn:
+        box.fastest_lon, box.fastest_lat, box.fastest_kn = leg.end_lon, leg.end_lat, speed_kn
 
 
 @kernel
@@ -44,5 +52,4 @@ def observe_legs(legs: Array, sailed: Array, ranges: Array) -> None:
             hours = (leg.end_ms - leg.start_ms) * (1 / HOUR_MS)
             band.hours += hours
             band.nm += hours * speed_kn
-            _widen(ranges[leg.vessel], leg.start_lon, leg.start_lat)
-            _widen(ranges[leg.vessel], leg.end_lon, leg.end_lat)
+            _widen(ranges[leg.vessel], leg, speed_kn)

@@ -111,11 +111,10 @@ class Constants(NamedTuple):
 def _mode_at(band: Record, place: Record, ship: Record) -> int:
     if place.port_nm <= _PORT_NM:
         return band.port
-    if place.port_nm <= _NEAR_NM:
-        if ship.is_liquid_tanker and band.tanker_port != NO_MODE:
-            return band.tanker_port
-        if place.coast_nm <= _SHORE_NM:
-            return band.quay
+    if place.port_nm <= _NEAR_NM and ship.is_liquid_tanker and band.tanker_port != NO_MODE:
+        return band.tanker_port
+    if place.coast_nm <= _SHORE_NM:
+        return band.quay
     return band.coast if place.coast_nm <= _NEAR_NM else band.open_sea
 
 

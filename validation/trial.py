@@ -66,7 +66,7 @@ class Trial:
         self._legs = _legs(np.outer([each.speed_kn for each in reported], YEAR_OF_SPEEDS))
         observer = Observer()
         observer.observe(self._legs, len(reported))
-        behaviours = observer.behaviours(len(reported))
+        behaviours = observer.behaviours(len(reported), open_sea)
         self.sightings = [
             Sighting(mmsi, each.static, behaviours[mmsi]) for mmsi, each in enumerate(reported)
         ]

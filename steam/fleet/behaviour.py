@@ -1,19 +1,22 @@
 """How each vessel was seen to sail, gathered while its legs are made."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from kernels.behaviour import BANDS, RANGE, SAILED, observe_legs
 from kernels.geodesy import NM_PER_DEGREE
-from kernels.records import UNITS_PER_DEGREE
+from kernels.records import SPAN, UNITS_PER_DEGREE
+
+PlacesOf = Callable[[np.ndarray], np.ndarray]  # from SPANs to their PLACEs
 
 _LEAST_HOURS = 20 / 3600  # under way; less is one or two reports, which may be wrong
 _TOP_QUANTILE = 0.95  # of the time under way
 _CRUISING_SHARE = 0.5  # of the top speed; anything slower is harbour work
 
 _FARTHEST = np.iinfo(np.int32).max
-_NO_RANGE = np.array([(_FARTHEST, _FARTHEST, -_FARTHEST, -_FARTHEST)], RANGE)
+_NO_RANGE = np.array([(_FARTHEST, _FARTHEST, -_FARTHEST, -_FARTHEST, 0, 0, 0)], RANGE)
 
 
 class Behaviour(NamedTuple):
@@ -22,6 +25,7 @@ class Behaviour(NamedTuple):
     cruising_speed_kn: float = 0.0  # the mean over time
     top_speed_kn: float = 0.0  # that it kept up for a while
     range_nm: float = 0.0  # across the box that holds its track
+    offshore_nm: float = 0.0  # from the coast, where it was fastest
 
 
 class Observer:
@@ -35,7 +39,7 @@ class Observer:
         self._make_room(vessels)
         observe_legs(legs, self._sailed, self._ranges)
 
-    def behaviours(self, vessels: int) -> list[Behaviour]:
+    def behaviours(self, vessels: int, places_of: PlacesOf) -> list[Behaviour]:
         self._make_room(vessels)
         hours, nm = self._sailed["hours"][:vessels], self._sailed["nm"][:vessels]
         speeds_kn = _ratio(nm, hours)
@@ -44,7 +48,9 @@ class Observer:
         top_kn = speeds_kn[np.arange(vessels), top_band]
         is_cruising = speeds_kn >= _CRUISING_SHARE * top_kn[:, None]
         cruising_kn = _ratio(nm.sum(axis=1, where=is_cruising), hours.sum(axis=1, where=is_cruising))
-        figures = np.column_stack([cruising_kn, top_kn, _diagonals_nm(self._ranges[:vessels])])
+        ranges = self._ranges[:vessels]
+        offshore_nm = places_of(_where_fastest(ranges))["coast_nm"]
+        figures = np.column_stack([cruising_kn, top_kn, _diagonals_nm(ranges), offshore_nm])
         figures[so_far[:, -1] < _LEAST_HOURS] = 0
         return [Behaviour(*row) for row in figures.round(2).tolist()]
 
@@ -61,7 +67,15 @@ def _ratio(nm: np.ndarray, hours: np.ndarray) -> np.ndarray:
     return np.divide(nm, hours, out=np.zeros(nm.shape), where=hours > 0)
 
 
+def _where_fastest(ranges: np.ndarray) -> np.ndarray:
+    spans = np.zeros(len(ranges), SPAN)
+    for axis in ("lon", "lat"):
+        degrees = ranges[f"fastest_{axis}"] / UNITS_PER_DEGREE
+        spans[f"start_{axis}_deg"] = spans[f"end_{axis}_deg"] = degrees
+    return spans
+
+
 def _diagonals_nm(ranges: np.ndarray) -> np.ndarray:
-    west, south, east, north = (ranges[edge] / UNITS_PER_DEGREE for edge in RANGE.names or ())
+    west, south, east, north = (ranges[edge] / UNITS_PER_DEGREE for edge in ("west", "south", "east", "north"))
     width_deg = np.minimum(east - west, 360 - (east - west))  # it may cross the antimeridian
     return NM_PER_DEGREE * np.hypot(width_deg * np.cos(np.radians(south + north) / 2), north - south)

@@ -21,7 +21,7 @@ CANDIDATES = {
     "passenger": _LINERS,
     None: _CARGO + _TANKERS + _LINERS,
 }
-SHAPES_FROM_M = 100.0  # the shapes were learnt on ships above 5,000 GT
+SHAPES_FROM_M = 115.0  # the shapes were learnt on ships above 5,000 GT, and few shorter ones are
 SEA_SPEED_FROM_KN = 7.5  # a large ship that stayed below this was only seen in harbour
 TYPICAL_LNG_FROM_M = 250.0
 
@@ -30,7 +30,9 @@ _CAR_FERRY_FROM_M = 60.0
 _WORKBOAT_BELOW_M = 45.0
 _OFFSHORE_BELOW_M = 150.0  # a longer and slender "other" is a merchant ship with a wrong code
 _FAST_BOAT_KN, _FAST_FERRY_KN = 19.0, 30.0
-_PASSAGE_NM, _PASSAGE_KN = 60.0, (9.0, _FAST_BOAT_KN)
+_LEAST_SLENDERNESS = 4.5  # of a merchant ship; platforms and jack-ups are wider
+_PASSAGE_NM, _OFFSHORE_NM = 60.0, 2.0  # either shows that a vessel is no harbour craft
+_PASSAGE_KN = (9.5, _FAST_BOAT_KN)
 
 
 class Evidence(NamedTuple):
@@ -92,7 +94,9 @@ class Classifier:
         code, length_m = class_of_ais_type(evidence.ais_type), evidence.length_m
         if _has_river_hull(evidence) and code in (*CANDIDATES, "other", "tug"):
             return "passenger" if code == "passenger" else "inland"
-        if code == "other" and length_m >= _OFFSHORE_BELOW_M and _slenderness(evidence) > 5:
+        if code in (None, "general_cargo") and length_m >= 60 and _is_wide(evidence):
+            return "other"
+        if code == "other" and length_m >= _OFFSHORE_BELOW_M and not _is_wide(evidence):
             code = None
         if code in self._shapes and length_m >= SHAPES_FROM_M:
             return self._shapes[code].likeliest(shape_features(evidence))
@@ -107,16 +111,21 @@ def _slenderness(evidence: Evidence) -> float:
     return evidence.length_m / evidence.known.get("beam_m", math.inf)
 
 
+def _is_wide(evidence: Evidence) -> bool:
+    return 0 < _slenderness(evidence) < _LEAST_SLENDERNESS
+
+
 def _has_river_hull(evidence: Evidence) -> bool:
     """Locks make river vessels long, narrow and shallow."""
     beam_m, draught_m = evidence.known.get("beam_m", math.inf), evidence.known.get("draught_m")
-    if evidence.length_m < 35 or evidence.behaviour.top_speed_kn > 16:
+    is_seagoing = evidence.behaviour.offshore_nm > 2 * _OFFSHORE_NM
+    if evidence.length_m < 35 or evidence.behaviour.top_speed_kn > 16 or is_seagoing:
         return False
     if "imo" in evidence.known:  # a few have one, but so has every coaster
         return beam_m <= 12 and _slenderness(evidence) >= 9
     if draught_m:
         return beam_m <= 24 and draught_m <= 4.2 and _slenderness(evidence) >= 6.4
-    return beam_m <= 12 and _slenderness(evidence) >= 6.4
+    return beam_m <= 12 and _slenderness(evidence) >= 7.5
 
 
 def _small_or_unsized_merchant(code: str, evidence: Evidence) -> str:
@@ -129,13 +138,15 @@ def _small_or_unsized_merchant(code: str, evidence: Evidence) -> str:
 
 
 def _untyped(evidence: Evidence) -> str:
-    length_m, (speed_kn, _, range_nm) = evidence.length_m, evidence.behaviour
+    length_m, (speed_kn, _, range_nm, offshore_nm) = evidence.length_m, evidence.behaviour
     if evidence.is_class_b and length_m < 24:
         return "pleasure"
     if length_m:
         return "general_cargo" if length_m >= 60 and _slenderness(evidence) > 5.5 else "other"
-    is_on_passage = range_nm >= _PASSAGE_NM and _PASSAGE_KN[0] <= speed_kn < _PASSAGE_KN[1]
-    return "general_cargo" if is_on_passage else "other"
+    is_at_sea = range_nm >= _PASSAGE_NM or offshore_nm >= _OFFSHORE_NM
+    if is_at_sea and _PASSAGE_KN[0] <= speed_kn < _PASSAGE_KN[1]:
+        return _small_or_unsized_merchant("general_cargo", evidence)
+    return "other"
 
 
 def _is_fast_boat(evidence: Evidence) -> bool:

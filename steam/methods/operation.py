@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Annotated, NamedTuple
 
 import numpy as np
@@ -11,6 +11,7 @@ from msgspec import Meta, Struct
 from kernels import operation as kernel
 from kernels.exhaust import RATES, SPECIES
 from kernels.records import FAR_NM, HOUR_MS, PLACE, SEA, SPAN
+from steam.fleet.behaviour import PlacesOf
 from steam.fleet.ship import Ship
 from steam.methods import schedules
 from steam.methods.abatement import Technique
@@ -18,8 +19,6 @@ from steam.methods.demand import DemandTable
 from steam.methods.machinery import Machinery
 from steam.tables.factors import FactorTables
 from steam.tables.rows import Demand, VesselClass
-
-PlacesOf = Callable[[np.ndarray], np.ndarray]  # from SPANs to their PLACEs
 
 _DRAUGHT_RATIOS = (0.35, 1.05)  # to the design draught; no ballast is lighter, no cargo heavier
 _TRIAL_START_MS = 1_688_169_600_000  # 2023-07-01
