@@ -75,7 +75,20 @@ def load_tables(paths: Mapping[str, str]) -> FactorTables:
                 f"{paths.get(name, f'The table {name}')}: has no row for the {column} "
                 f"{min(missing)}. Add one: `steam-ais tables` writes the built-in rows."
             )
+    _check_hulls_grow(tables.reference_ships, paths.get("reference_ships"))
     return tables
+
+
+def _check_hulls_grow(ships: list[rows.ReferenceShip], path: str | None) -> None:
+    """A ship is looked up by any of these, so each must lead to one size."""
+    by_size = sorted(ships, key=lambda ship: (ship.hull, ship.length_m))
+    for smaller, larger in itertools.pairwise(by_size):
+        for column in ("length_m", "beam_m", "gt", "dwt", "main_kw"):
+            if smaller.hull == larger.hull and getattr(smaller, column) >= getattr(larger, column):
+                raise InputError(
+                    f"{path}: the {column} of the hull {larger.hull} does not rise between "
+                    f"{smaller.length_m:g} and {larger.length_m:g} m. Correct or remove a row."
+                )
 
 
 @functools.cache
@@ -121,7 +134,8 @@ def _convert(sheet: Sheet, number: int, cells: list[Any], name: str, mark: str |
         column = re.findall(r"`(?:\$\.)?(\w+)`$", str(error))[0]
         cause = str(error).partition(" - at ")[0].replace("`", "")
         cause = cause if column in row else "is empty"
-        raise InputError(f"{sheet.place(number, column)}: {cause}. Correct the cell.") from error
+        cure = "Write it as 2020-01-01" if column == "since" else "Correct the cell"
+        raise InputError(f"{sheet.place(number, column)}: {cause}. {cure}.") from error
 
 
 def _value_of(cell: Any, is_number: bool, mark: str | None) -> Any:
