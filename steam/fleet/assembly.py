@@ -25,7 +25,6 @@ class Sighting(NamedTuple):
     mmsi: int
     static: StaticData = StaticData()
     behaviour: Behaviour = Behaviour()
-    is_class_b: bool = False
 
 
 class FleetAssembler:
@@ -34,14 +33,14 @@ class FleetAssembler:
         self._classifier, self._estimator = Classifier(tables.class_shapes), Estimator(tables)
 
     def ship(self, sighting: Sighting) -> Ship:
-        mmsi, static, behaviour, is_class_b = sighting
+        mmsi, static, behaviour = sighting
         known = gather(mmsi, static, self._registers)
         self._name_fuels(known)
         _forget_odd_proportions(known)
         stated = dict(known.values)
         if known.sources.get("ship_type") == "ais":  # the code is only a clue
             del stated["ship_type"]
-        name = self._classifier.classify(Evidence(stated, static.ais_type, behaviour, is_class_b))
+        name = self._classifier.classify(Evidence(stated, static.ais_type, behaviour))
         kind = self._tables.classes[name]
         if known.sources.get("ship_type") == "ais" and not _code_says(kind):
             known.sources["ship_type"] = "estimated"

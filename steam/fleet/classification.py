@@ -39,7 +39,6 @@ class Evidence(NamedTuple):
     known: Mapping[str, Any]  # from the registers and AIS, by the register's column names
     ais_type: int | None
     behaviour: Behaviour
-    is_class_b: bool = False  # the transponder of boats that need not carry one
 
     @property
     def length_m(self) -> float:
@@ -131,7 +130,7 @@ def _has_river_hull(evidence: Evidence) -> bool:
 def _small_or_unsized_merchant(code: str, evidence: Evidence) -> str:
     if evidence.length_m:
         return "other" if _is_fast_boat(evidence) else code
-    if evidence.is_class_b or evidence.top_speed_kn > 26:
+    if evidence.top_speed_kn > 26:
         return "other"
     is_liner = code == "general_cargo" and evidence.behaviour.cruising_speed_kn > 15
     return "container" if is_liner else code
@@ -139,8 +138,6 @@ def _small_or_unsized_merchant(code: str, evidence: Evidence) -> str:
 
 def _untyped(evidence: Evidence) -> str:
     length_m, (speed_kn, _, range_nm, offshore_nm) = evidence.length_m, evidence.behaviour
-    if evidence.is_class_b and length_m < 24:
-        return "pleasure"
     if length_m:
         return "general_cargo" if length_m >= 60 and _slenderness(evidence) > 5.5 else "other"
     is_at_sea = range_nm >= _PASSAGE_NM or offshore_nm >= _OFFSHORE_NM
