@@ -7,13 +7,17 @@ names an area that covers the square whole. Only where a border runs is a point 
 import math
 from typing import NamedTuple
 
-from kernels.coast import Coast, cell_at, coast_distance_nm
+from kernels.coast import CELLS_PER_DEGREE, Coast, cell_at, coast_distance_nm
 from kernels.geodesy import NM_PER_DEGREE, wrap_deg
 from kernels.jit import inline, kernel
 from kernels.records import FAR_NM, Array, Record, record_dtype
 
 SQUARES_PER_DEGREE = 4
 SQUARE_ROWS, SQUARE_COLUMNS = 180 * SQUARES_PER_DEGREE, 360 * SQUARES_PER_DEGREE
+ALWAYS_MS, NEVER_MS = -(2**62), 2**62
+
+# Distances are taken from the middle of a spot, within 0.1 nm, so the next span can reuse them.
+_SPOTS_PER_DEGREE = 4 * CELLS_PER_DEGREE
 
 # An area in one square. On its border, `edges[first_edge:end_edge]` are all that cross that row.
 PATCH = record_dtype(area="i4", first_edge="i4", end_edge="i4", is_whole="?")
@@ -84,24 +88,29 @@ def _write_limits(place: Record, areas: AreaMap, era: int, lon_deg: float, lat_d
 
 
 @inline
-def _write_port(
-    place: Record, port_map: PortMap, time_ms: int, lon_deg: float, lat_deg: float
-) -> None:
+def _nearest_port(port_map: PortMap, lon_deg: float, lat_deg: float) -> tuple[float, int]:
+    """Its distance, and from when the EU's limit at berth holds here."""
     square = _square_at(lon_deg, lat_deg)
-    nearest_nm2, is_eu = math.inf, False
+    nearest_nm2, eu_from_ms = math.inf, NEVER_MS
     for index in range(port_map.ports.starts[square], port_map.ports.starts[square + 1]):
         port = port_map.ports.records[index]
         east_nm = wrap_deg(lon_deg - port.lon_deg) * port.nm_per_lon_deg
         apart_nm2 = east_nm**2 + ((lat_deg - port.lat_deg) * NM_PER_DEGREE) ** 2
         if apart_nm2 < nearest_nm2:
-            nearest_nm2, is_eu = apart_nm2, time_ms >= port.eu_from_ms
-    place.port_nm = math.sqrt(nearest_nm2) if nearest_nm2 < FAR_NM**2 else FAR_NM
-    place.in_eu_port = is_eu and nearest_nm2 <= port_map.eu_reach_nm**2
+            nearest_nm2, eu_from_ms = apart_nm2, port.eu_from_ms
+    nearest_nm = math.sqrt(nearest_nm2)
+    return min(nearest_nm, FAR_NM), eu_from_ms if nearest_nm <= port_map.eu_reach_nm else NEVER_MS
+
+
+@inline
+def _middle_of_spot_deg(angle_deg: float) -> float:
+    return (math.floor(angle_deg * _SPOTS_PER_DEGREE) + 0.5) * (1 / _SPOTS_PER_DEGREE)
 
 
 @kernel
 def find_places(spans: Array, areas: AreaMap, ports: PortMap, coast: Coast, places: Array) -> None:
-    era = 0
+    era, last_spot = 0, (math.nan, math.nan)
+    port_nm, coast_nm, eu_from_ms = FAR_NM, FAR_NM, NEVER_MS
     for index in range(len(spans)):
         span, place = spans[index], places[index]
         time_ms = (span.start_ms + span.end_ms) // 2
@@ -109,6 +118,10 @@ def find_places(spans: Array, areas: AreaMap, ports: PortMap, coast: Coast, plac
         lat_deg = (span.start_lat_deg + span.end_lat_deg) / 2
         era = _era_at(areas.era_edges_ms, time_ms, era)
         _write_limits(place, areas, era, lon_deg, lat_deg)
-        _write_port(place, ports, time_ms, lon_deg, lat_deg)
-        row, column = cell_at(lon_deg, lat_deg)
-        place.coast_nm = coast_distance_nm(coast, row, column)
+        spot = _middle_of_spot_deg(lon_deg), _middle_of_spot_deg(lat_deg)
+        if spot != last_spot:
+            last_spot = spot
+            port_nm, eu_from_ms = _nearest_port(ports, spot[0], spot[1])
+            row, column = cell_at(spot[0], spot[1])
+            coast_nm = coast_distance_nm(coast, row, column)
+        place.port_nm, place.coast_nm, place.in_eu_port = port_nm, coast_nm, time_ms >= eu_from_ms

@@ -24,7 +24,7 @@ from kernels.records import Array, Record, record_dtype
 from kernels.sea_lines import cost_per_nm
 
 LARGEST_BLOCK = 32
-SLOT_BITS = 18
+SLOT_BITS = 19
 MOST_BLOCKS = 1 << (SLOT_BITS - 1)
 
 # Overrating the distance left spares much of the search. The path's corners are cut afterwards.

@@ -12,7 +12,7 @@ import numpy as np
 from ingest.sheets import snake_case
 from kernels.errors import InputError, unreadable
 from steam.geography.areas import RULE_NAMES, Area, Rule, read_rules
-from steam.geography.cells import Cells
+from steam.geography.rows import Row
 
 _LON_LAT_SYSTEMS = re.compile(r"CRS:?8[34]|\b(4326|4258|4269)\b")  # WGS 84, ETRS89 and NAD83
 _EXPORT = "Export the layer as GeoJSON in longitude and latitude (EPSG:4326)."
@@ -59,12 +59,12 @@ def _features(path: str, document: Any) -> list[dict[str, Any]]:
     return features
 
 
-def _properties(feature: dict[str, Any], origin: str) -> Cells:
+def _properties(feature: dict[str, Any], origin: str) -> Row:
     """Other properties are passed over, unless they look like a slip for one of ours."""
     given = feature.get("properties")
     pairs = given.items() if isinstance(given, dict) else ()
     values = {snake_case(name).replace("sulfur", "sulphur"): value for name, value in pairs}
-    properties = Cells(values, f"{origin} ({values['name']})" if values.get("name") else origin)
+    properties = Row(values, f"{origin} ({values['name']})" if values.get("name") else origin)
     unused = [name for name in RULE_NAMES if name not in values]
     for name in values:
         meant = difflib.get_close_matches(name, unused, 1, cutoff=0.75)

@@ -6,9 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from kernels.places import EDGE, LIMITS, PATCH, SQUARE_COLUMNS, SQUARES_PER_DEGREE, AreaMap
+from kernels.places import (
+    ALWAYS_MS,
+    EDGE,
+    LIMITS,
+    NEVER_MS,
+    PATCH,
+    SQUARE_COLUMNS,
+    SQUARES_PER_DEGREE,
+    AreaMap,
+)
 from steam.geography.areas import Area
-from steam.geography.cells import ALWAYS_MS, NEVER_MS
 from steam.geography.squares import list_by_square, middle_deg, row_of, spread, squares_in_boxes
 
 

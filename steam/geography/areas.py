@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from datetime import date
 from typing import Any, NamedTuple
 
-from steam.geography.cells import ALWAYS_MS, NEVER_MS, Cells, table_rows
+from kernels.places import ALWAYS_MS, NEVER_MS
+from steam.geography.rows import Row, table_rows
 
 RULE_NAMES = ("sulphur_pct", "sulphur_from", "tier3_from", "tier3_keel_from", "until")
 MOST_SULPHUR_PCT = 5.0
@@ -39,17 +40,17 @@ def load_eca_limits(replacement: str | None) -> list[Rule]:
     ]
 
 
-def read_rules(cells: Cells, eca_limits: Sequence[Rule]) -> list[Rule]:
-    rules = [*_sulphur_rules(cells, eca_limits), *_tier3_rules(cells)]
-    until_ms = cells.time_ms("until", NEVER_MS)
-    if any(cells.time_ms(name, ALWAYS_MS) >= until_ms for name in ("sulphur_from", "tier3_from")):
-        raise cells.error("until", "is not after the start. Give the first day without the rules")
+def read_rules(row: Row, eca_limits: Sequence[Rule]) -> list[Rule]:
+    rules = [*_sulphur_rules(row, eca_limits), *_tier3_rules(row)]
+    until_ms = row.time_ms("until", NEVER_MS)
+    if any(row.time_ms(name, ALWAYS_MS) >= until_ms for name in ("sulphur_from", "tier3_from")):
+        raise row.error("until", "is not after the start. Give the first day without the rules")
     return [rule._replace(until_ms=min(rule.until_ms, until_ms)) for rule in rules]
 
 
-def _sulphur_rules(cells: Cells, eca_limits: Sequence[Rule]) -> list[Rule]:
-    own_pct = cells.number("sulphur_pct", 0, MOST_SULPHUR_PCT)
-    from_ms = cells.time_ms("sulphur_from", ALWAYS_MS)
+def _sulphur_rules(row: Row, eca_limits: Sequence[Rule]) -> list[Rule]:
+    own_pct = row.number("sulphur_pct", 0, MOST_SULPHUR_PCT)
+    from_ms = row.time_ms("sulphur_from", ALWAYS_MS)
     if own_pct is not None:
         return [Rule(from_ms, NEVER_MS, own_pct)]
     if from_ms == ALWAYS_MS:
@@ -57,11 +58,11 @@ def _sulphur_rules(cells: Cells, eca_limits: Sequence[Rule]) -> list[Rule]:
     return [limit._replace(from_ms=max(limit.from_ms, from_ms)) for limit in eca_limits]
 
 
-def _tier3_rules(cells: Cells) -> list[Rule]:
-    keel_from = cells.day("tier3_keel_from") or cells.day("tier3_from")
+def _tier3_rules(row: Row) -> list[Rule]:
+    keel_from = row.day("tier3_keel_from") or row.day("tier3_from")
     if keel_from is None:
         return []
-    from_ms = cells.time_ms("tier3_from", cells.time_ms("tier3_keel_from", NEVER_MS))
+    from_ms = row.time_ms("tier3_from", row.time_ms("tier3_keel_from", NEVER_MS))
     return [Rule(from_ms, NEVER_MS, tier3_keel_year=_decimal_year(keel_from))]
 
 

@@ -9,7 +9,7 @@ from typing import Any
 from ingest.sheets import snake_case
 from kernels.geodesy import along_great_circle, distance_nm
 from steam.geography.areas import Area, Rule, read_rules
-from steam.geography.cells import table_rows
+from steam.geography.rows import table_rows
 from steam.tables import read_table
 
 _CHORD_NM = 5.0  # such chords stay within a few metres of a geodesic

@@ -6,11 +6,11 @@ import msgspec
 import numpy as np
 
 from kernels.geodesy import NM_PER_DEGREE
-from kernels.places import PORT, PortMap
+from kernels.places import NEVER_MS, PORT, PortMap
 from kernels.records import FAR_NM
-from steam.geography.cells import NEVER_MS, Cells, table_rows, user_rows
 from steam.geography.package_data import package_file
 from steam.geography.parameters import GeographyParameters
+from steam.geography.rows import Row, table_rows, user_rows
 from steam.geography.squares import list_by_square, squares_in_boxes
 
 Port = tuple[float, float, str]  # longitude, latitude, country
@@ -63,7 +63,7 @@ def _user_ports(path: str) -> list[Port]:
     return ports
 
 
-def _country(row: Cells) -> str:
+def _country(row: Row) -> str:
     code = row.text("country").upper()
     if not re.fullmatch("[A-Z]{2}", code):
         raise row.error("country", f"{code!r} is not a country code. Give two letters, such as DK")

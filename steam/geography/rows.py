@@ -12,13 +12,11 @@ from kernels.errors import InputError
 from kernels.records import SECOND_MS
 from steam.tables import read_table
 
-ALWAYS_MS, NEVER_MS = -(2**62), 2**62
-
 # GIS programs write a date with slashes, or with the time of midnight.
 _DATE = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)([T ]00:00(:00(\.0+)?)?(Z|\+00(:?00)?)?)?")
 
 
-class Cells(NamedTuple):
+class Row(NamedTuple):
     """A row of a table, or the properties of a feature."""
 
     values: Mapping[str, Any]
@@ -66,11 +64,11 @@ class Cells(NamedTuple):
                 raise self.error(name, "is empty. Fill it in")
 
 
-def built_in_rows(table: str) -> list[Cells]:
-    return [Cells(row, table) for row in read_table(table)]
+def built_in_rows(table: str) -> list[Row]:
+    return [Row(row, table) for row in read_table(table)]
 
 
-def user_rows(path: str, columns: Sequence[str]) -> list[Cells]:
+def user_rows(path: str, columns: Sequence[str]) -> list[Row]:
     sheet = read_sheet(path, columns)
     for name in columns:
         if sheet.columns.count(name) != 1:
@@ -78,11 +76,11 @@ def user_rows(path: str, columns: Sequence[str]) -> list[Cells]:
                 f"{path}: needs one column named {name}. Give the columns {', '.join(columns)}."
             )
     return [
-        Cells(dict(zip(sheet.columns, cells, strict=True)), f"{path}, {sheet.row_word} {number}")
+        Row(dict(zip(sheet.columns, cells, strict=True)), f"{path}, {sheet.row_word} {number}")
         for number, cells in sheet.rows
         if not str(cells[0]).startswith("#")
     ]
 
 
-def table_rows(table: str, replacement: str | None, columns: Sequence[str]) -> list[Cells]:
+def table_rows(table: str, replacement: str | None, columns: Sequence[str]) -> list[Row]:
     return user_rows(replacement, columns) if replacement else built_in_rows(table)
