@@ -18,6 +18,8 @@ ALWAYS_MS, NEVER_MS = -(2**62), 2**62
 
 # Distances are taken from the middle of a spot, within 0.1 nm, so the next span can reuse them.
 _SPOTS_PER_DEGREE = 4 * CELLS_PER_DEGREE
+_SHORE_NM = 1.0
+_ROADS_NM = 5.0  # from a port, as far as the IMO's phases count a tanker as at berth
 
 # An area in one square. On its border, `edges[first_edge:end_edge]` are all that cross that row.
 PATCH = record_dtype(area="i4", first_edge="i4", end_edge="i4", is_whole="?")
@@ -42,7 +44,7 @@ class AreaMap(NamedTuple):
 
 class PortMap(NamedTuple):
     ports: BySquare  # each under every square that it reaches
-    eu_reach_nm: float
+    shore_reach_nm: float
 
 
 @inline
@@ -89,7 +91,7 @@ def _write_limits(place: Record, areas: AreaMap, era: int, lon_deg: float, lat_d
 
 @inline
 def _nearest_port(port_map: PortMap, lon_deg: float, lat_deg: float) -> tuple[float, int]:
-    """Its distance, and from when the EU's limit at berth holds here."""
+    """Its distance, and from when the EU's limit at berth holds in it."""
     square = _square_at(lon_deg, lat_deg)
     nearest_nm2, eu_from_ms = math.inf, NEVER_MS
     for index in range(port_map.ports.starts[square], port_map.ports.starts[square + 1]):
@@ -98,8 +100,13 @@ def _nearest_port(port_map: PortMap, lon_deg: float, lat_deg: float) -> tuple[fl
         apart_nm2 = east_nm**2 + ((lat_deg - port.lat_deg) * NM_PER_DEGREE) ** 2
         if apart_nm2 < nearest_nm2:
             nearest_nm2, eu_from_ms = apart_nm2, port.eu_from_ms
-    nearest_nm = math.sqrt(nearest_nm2)
-    return min(nearest_nm, FAR_NM), eu_from_ms if nearest_nm <= port_map.eu_reach_nm else NEVER_MS
+    return math.sqrt(nearest_nm2), eu_from_ms
+
+
+@inline
+def _is_in_port(port_map: PortMap, port_nm: float, coast_nm: float) -> bool:
+    """The list of ports has holes, so on the shore a port much farther off tells the country."""
+    return port_nm <= (port_map.shore_reach_nm if coast_nm <= _SHORE_NM else _ROADS_NM)
 
 
 @inline
@@ -124,4 +131,6 @@ def find_places(spans: Array, areas: AreaMap, ports: PortMap, coast: Coast, plac
             port_nm, eu_from_ms = _nearest_port(ports, spot[0], spot[1])
             row, column = cell_at(spot[0], spot[1])
             coast_nm = coast_distance_nm(coast, row, column)
-        place.port_nm, place.coast_nm, place.in_eu_port = port_nm, coast_nm, time_ms >= eu_from_ms
+            eu_from_ms = eu_from_ms if _is_in_port(ports, port_nm, coast_nm) else NEVER_MS
+        place.port_nm, place.coast_nm = min(port_nm, FAR_NM), coast_nm
+        place.in_eu_port = time_ms >= eu_from_ms

@@ -15,6 +15,7 @@ from steam.geography.areas import RULE_NAMES, Area, Rule, read_rules
 from steam.geography.rows import Row
 
 _LON_LAT_SYSTEMS = re.compile(r"CRS:?8[34]|\b(4326|4258|4269)\b")  # WGS 84, ETRS89 and NAD83
+_LIKE_A_RULE = re.compile(r"(sulphur|sox|nox|tier).*|(valid_)?(from|to)|(start|end)(_date)?")
 _EXPORT = "Export the layer as GeoJSON in longitude and latitude (EPSG:4326)."
 
 
@@ -68,8 +69,9 @@ def _properties(feature: dict[str, Any], origin: str) -> Row:
     unused = [name for name in RULE_NAMES if name not in values]
     for name in values:
         meant = difflib.get_close_matches(name, unused, 1, cutoff=0.75)
-        if meant and name not in RULE_NAMES:
-            raise properties.error(name, f"is not a known property. Rename it, perhaps {meant[0]}")
+        if name not in RULE_NAMES and (meant or _LIKE_A_RULE.fullmatch(name)):
+            cure = f"perhaps {meant[0]}" if meant else f"to one of {', '.join(RULE_NAMES)}"
+            raise properties.error(name, f"is not a known property. Remove or rename it, {cure}")
     return properties
 
 

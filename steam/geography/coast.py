@@ -67,6 +67,8 @@ def _read(path: Path) -> np.ndarray | None:
 
 
 def _write(path: Path, words: np.ndarray) -> None:
+    if not path.is_absolute():  # the user has no home, and "~" was left as it is
+        return
     path.parent.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=path.parent) as folder:
         draft = Path(folder) / path.name

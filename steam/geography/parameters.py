@@ -18,7 +18,7 @@ class GeographyParameters(Struct, frozen=True, forbid_unknown_fields=True):
     eca_sulphur: TablePath = None
     eu_ports: TablePath = None
     ports: TablePath = None  # ports to add to the built-in list
-    eu_port_reach_nm: Annotated[float, Meta(ge=0, le=30)] = 12.0
+    eu_port_reach_nm: Annotated[float, Meta(ge=5, le=60)] = 30.0  # along the shore
 
     route_gaps: bool = True
     max_route_speed_kn: Speed = 25.0
