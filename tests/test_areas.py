@@ -4,6 +4,7 @@ import csv
 import json
 import math
 import re
+from importlib import resources
 
 import h3
 import numpy as np
@@ -278,6 +279,13 @@ def with_table(folder, name, text):
     return Places((), GeographyParameters(**{name: str(folder / "table.csv")}))
 
 
+@pytest.mark.parametrize("name", ["eca_dates", "eca_sulphur", "eu_ports"])
+def test_a_copy_of_a_built_in_table_serves_as_a_start(tmp_path, places, name):
+    text = resources.files("steam.tables").joinpath(f"{name}.csv").read_text()
+    spans = spans_at([*INSIDE.values(), *OUTSIDE.values(), (-15.42, 28.14)])
+    assert with_table(tmp_path, name, text).of(spans).tolist() == places.of(spans).tolist()
+
+
 def test_tables_can_be_replaced(tmp_path):
     dates = "# A scenario\narea;sulphur_from;tier3_from;tier3_keel_from\nmediterranean;;2027-01-01;"
     places = with_table(tmp_path, "eca_dates", dates)
@@ -296,6 +304,7 @@ def test_tables_can_be_replaced(tmp_path):
         ("eca_dates", "area,sulphur_from,tier3_from,tier3_keel_from\nRed Sea,,,", "not built in"),
         ("eca_sulphur", "from,sulphur_pct\n2020-01-01,", "line 2, sulphur_pct: is empty"),
         ("eca_sulphur", "from,sulphur_pct\n2020-01-01,1\n2020-01-01,2", "listed twice"),
+        ("eu_ports", "country,from\n", "has no rows"),
         ("eu_ports", "country,from\nTurkey,2012-01-01", "not a country code"),
         ("ports", "lon,lat,country\n55,120,CN", "line 2, lat: 120 is out of range"),
     ],

@@ -219,6 +219,8 @@ def test_routes_recover_the_distance_that_real_ships_sailed(shared, name):
     sailed, straight, routed = np.transpose(lengths_nm)
     nearer = np.mean(abs(routed - sailed) < abs(straight - sailed))
     shares = straight.sum() / sailed.sum(), routed.sum() / sailed.sum()
-    print(f"{len(sailed)} routed; straight and routed over sailed {shares}; nearer {nearer}")
+    print(
+        f"{len(sailed)} gaps: straight {shares[0]:.0%}, routed {shares[1]:.0%}, nearer {nearer:.0%}"
+    )
     assert abs(shares[1] - 1) < abs(shares[0] - 1) / 2
     assert nearer > 0.5

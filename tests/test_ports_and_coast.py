@@ -100,7 +100,7 @@ def test_the_cache_is_reused_mended_and_dispensable(tmp_path, monkeypatch):
     for damaged in (b"", content[:-1001], b"\xff" * 8 + content[8:]):
         file.write_bytes(damaged)
         assert opens_whole(tmp_path) and file.read_bytes() == content
-    assert opens_whole(file / "cannot be made")
+    assert opens_whole(file / "cannot be made") and opens_whole(None)
 
 
 def test_packing_keeps_every_cell_of_the_mask(tmp_path):

@@ -16,7 +16,7 @@ from steam.geography.rows import Row
 
 _LON_LAT_SYSTEMS = re.compile(r"CRS:?8[34]|\b(4326|4258|4269)\b")  # WGS 84, ETRS89 and NAD83
 _LIKE_A_RULE = re.compile(r"(sulphur|sox|nox|tier).*|(valid_)?(from|to)|(start|end)(_date)?")
-_EXPORT = "Export the layer as GeoJSON in longitude and latitude (EPSG:4326)."
+_EXPORT = "Export the layer as GeoJSON, in UTF-8 and in longitude and latitude (EPSG:4326)."
 
 
 def read_areas(path: str, eca_limits: Sequence[Rule]) -> list[Area]:

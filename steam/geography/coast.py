@@ -28,24 +28,38 @@ def load_coast() -> Coast:
 def _shared_coast() -> Coast:
     import platformdirs
 
-    return open_coast(platformdirs.user_cache_path("steam-ais", appauthor=False))
+    try:
+        cache_folder = platformdirs.user_cache_path("steam-ais", appauthor=False)
+    except RuntimeError:  # the user has no home, as in some containers
+        cache_folder = None
+    return open_coast(cache_folder)
 
 
-def open_coast(cache_folder: Path) -> Coast:
-    """A missing or damaged cache is made anew; one that cannot be written is done without."""
-    path = cache_folder / f"coast-{_FORMAT}-{_fingerprint():08x}.bin"
-    words = _read(path)
-    if words is None:
-        mosaics, tiles = pack_coast()
-        words = np.concatenate([mosaics.ravel().view(np.int64), tiles.ravel()])
-        words.flags.writeable = False  # like what is read, or kernels would compile twice
-        with contextlib.suppress(OSError):
-            _write(path, words)
+def open_coast(cache_folder: Path | None) -> Coast:
+    words = _packed() if cache_folder is None else _cached(cache_folder)
     land, waterways, shore = words[:_MOSAIC_WORDS].view(np.int32).reshape(_MOSAICS, *MOSAIC_SHAPE)
     # Unlike NumPy's huge pages, an anonymous map takes memory only for the tiles that ships visit.
     zeros = mmap.mmap(-1, (int(shore.max()) + 1) * TILE * TILE)
     known_distances = np.frombuffer(zeros, np.uint8).reshape(-1, TILE, TILE)
     return Coast(land, waterways, shore, words[_MOSAIC_WORDS:].reshape(-1, TILE), known_distances)
+
+
+def _packed() -> np.ndarray:
+    mosaics, tiles = pack_coast()
+    words = np.concatenate([mosaics.ravel().view(np.int64), tiles.ravel()])
+    words.flags.writeable = False  # like what is read, or kernels would compile twice
+    return words
+
+
+def _cached(cache_folder: Path) -> np.ndarray:
+    """A missing or damaged cache is made anew; one that cannot be written is done without."""
+    path = cache_folder / f"coast-{_FORMAT}-{_fingerprint():08x}.bin"
+    words = _read(path)
+    if words is None:
+        words = _packed()
+        with contextlib.suppress(OSError):
+            _write(path, words)
+    return words
 
 
 def _fingerprint() -> int:
@@ -67,8 +81,6 @@ def _read(path: Path) -> np.ndarray | None:
 
 
 def _write(path: Path, words: np.ndarray) -> None:
-    if not path.is_absolute():  # the user has no home, and "~" was left as it is
-        return
     path.parent.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=path.parent) as folder:
         draft = Path(folder) / path.name

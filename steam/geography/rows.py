@@ -75,11 +75,14 @@ def user_rows(path: str, columns: Sequence[str]) -> list[Row]:
             raise InputError(
                 f"{path}: needs one column named {name}. Give the columns {', '.join(columns)}."
             )
-    return [
+    rows = [
         Row(dict(zip(sheet.columns, cells, strict=True)), f"{path}, {sheet.row_word} {number}")
         for number, cells in sheet.rows
-        if not str(cells[0]).startswith("#")
+        if not str(cells[0]).startswith("# ")
     ]
+    if not rows:
+        raise InputError(f"{path}: has no rows below its header. Add one.")
+    return rows
 
 
 def table_rows(table: str, replacement: str | None, columns: Sequence[str]) -> list[Row]:
