@@ -77,16 +77,18 @@ def _holds(patch: Record, edges: Array, lon_deg: float, lat_deg: float) -> bool:
 
 
 @inline
-def _write_limits(place: Record, areas: AreaMap, era: int, lon_deg: float, lat_deg: float) -> None:
+def _limits(areas: AreaMap, era: int, lon_deg: float, lat_deg: float) -> tuple[float, float, bool]:
+    """The sulphur limit and the keel year, and whether they hold throughout the square."""
     square = _square_at(lon_deg, lat_deg)
-    sulphur_pct = keel_year = math.inf
+    sulphur_pct, keel_year, is_uniform = math.inf, math.inf, True
     for index in range(areas.patches.starts[square], areas.patches.starts[square + 1]):
         patch = areas.patches.records[index]
+        is_uniform &= patch.is_whole
         if _holds(patch, areas.edges, lon_deg, lat_deg):
             limits = areas.limits[era, patch.area]
             sulphur_pct = min(sulphur_pct, limits.sulphur_pct)
             keel_year = min(keel_year, limits.tier3_keel_year)
-    place.eca_sulphur_pct, place.tier3_keel_year = sulphur_pct, keel_year
+    return sulphur_pct, keel_year, is_uniform
 
 
 @inline
@@ -104,33 +106,39 @@ def _nearest_port(port_map: PortMap, lon_deg: float, lat_deg: float) -> tuple[fl
 
 
 @inline
-def _is_in_port(port_map: PortMap, port_nm: float, coast_nm: float) -> bool:
-    """The list of ports has holes, so on the shore a port much farther off tells the country."""
-    return port_nm <= (port_map.shore_reach_nm if coast_nm <= _SHORE_NM else _ROADS_NM)
+def _spot_at(lon_deg: float, lat_deg: float) -> tuple[int, int]:
+    """A spot lies within one square, and within one cell of the coastline."""
+    return int((lon_deg + 180.0) * _SPOTS_PER_DEGREE), int((lat_deg + 90.0) * _SPOTS_PER_DEGREE)
 
 
 @inline
-def _middle_of_spot_deg(angle_deg: float) -> float:
-    return (math.floor(angle_deg * _SPOTS_PER_DEGREE) + 0.5) * (1 / _SPOTS_PER_DEGREE)
+def _surroundings(ports: PortMap, coast: Coast, spot: tuple[int, int]) -> tuple[float, float, int]:
+    """The distances to a port and to the coast, and from when the EU's limit at berth holds."""
+    lon_deg = (spot[0] + 0.5) * (1 / _SPOTS_PER_DEGREE) - 180.0
+    lat_deg = (spot[1] + 0.5) * (1 / _SPOTS_PER_DEGREE) - 90.0
+    port_nm, eu_from_ms = _nearest_port(ports, lon_deg, lat_deg)
+    row, column = cell_at(lon_deg, lat_deg)
+    coast_nm = coast_distance_nm(coast, row, column)
+    # The list of ports has holes, so on the shore a port much farther off tells the country.
+    is_in_port = port_nm <= (ports.shore_reach_nm if coast_nm <= _SHORE_NM else _ROADS_NM)
+    return min(port_nm, FAR_NM), coast_nm, eu_from_ms if is_in_port else NEVER_MS
 
 
 @kernel
 def find_places(spans: Array, areas: AreaMap, ports: PortMap, coast: Coast, places: Array) -> None:
-    era, last_spot = 0, (math.nan, math.nan)
-    port_nm, coast_nm, eu_from_ms = FAR_NM, FAR_NM, NEVER_MS
+    era, spot, is_uniform = 0, (-1, -1), False
+    sulphur_pct = keel_year = port_nm = coast_nm = math.inf
+    eu_from_ms = NEVER_MS
     for index in range(len(spans)):
         span, place = spans[index], places[index]
         time_ms = (span.start_ms + span.end_ms) // 2
         lon_deg = wrap_deg((span.start_lon_deg + span.end_lon_deg) / 2)
         lat_deg = (span.start_lat_deg + span.end_lat_deg) / 2
-        era = _era_at(areas.era_edges_ms, time_ms, era)
-        _write_limits(place, areas, era, lon_deg, lat_deg)
-        spot = _middle_of_spot_deg(lon_deg), _middle_of_spot_deg(lat_deg)
+        last_era, era = era, _era_at(areas.era_edges_ms, time_ms, era)
+        last_spot, spot = spot, _spot_at(lon_deg, lat_deg)
         if spot != last_spot:
-            last_spot = spot
-            port_nm, eu_from_ms = _nearest_port(ports, spot[0], spot[1])
-            row, column = cell_at(spot[0], spot[1])
-            coast_nm = coast_distance_nm(coast, row, column)
-            eu_from_ms = eu_from_ms if _is_in_port(ports, port_nm, coast_nm) else NEVER_MS
-        place.port_nm, place.coast_nm = min(port_nm, FAR_NM), coast_nm
-        place.in_eu_port = time_ms >= eu_from_ms
+            port_nm, coast_nm, eu_from_ms = _surroundings(ports, coast, spot)
+        if spot != last_spot or era != last_era or not is_uniform:
+            sulphur_pct, keel_year, is_uniform = _limits(areas, era, lon_deg, lat_deg)
+        place.eca_sulphur_pct, place.tier3_keel_year = sulphur_pct, keel_year
+        place.port_nm, place.coast_nm, place.in_eu_port = port_nm, coast_nm, time_ms >= eu_from_ms

@@ -72,7 +72,7 @@ class _ZipMember:
         self._inflater = igzip_lib.IgzipDecompressor()
         self._inflater.decompress(entry[_LOCAL_HEADER.size + name_and_extra :], 0)
 
-    def read(self, size: int, /) -> bytes:
+    def read(self, size: int = -1, /) -> bytes:
         return self._inflater.decompress(b"", size)
 
 
