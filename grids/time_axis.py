@@ -62,19 +62,23 @@ def count_steps(step: str, first_ms: int, last_ms: int) -> int:
 class TimeAxis:
     step: str
     edges_ms: np.ndarray
+    period_ms: tuple[int, int]  # nothing counts outside it, though the steps may reach further
 
     @classmethod
     def covering(cls, step: str, first_ms: int, last_ms: int) -> "TimeAxis":
         edges_ms = _edges_ms(step, first_ms, last_ms)
         if isinstance(edges_ms, range):
             edges_ms = np.arange(edges_ms.start, edges_ms.stop, edges_ms.step)
-        return cls(step, edges_ms.astype(np.int64))
+        return cls(step, edges_ms.astype(np.int64), (first_ms, last_ms))
 
     def __len__(self) -> int:
         return len(self.edges_ms) - 1
 
     def windows(self, start_ms: int, end_ms: int) -> Iterator[Window]:
-        """The part of a stretch of time that lies on the axis, as windows of a few steps."""
+        """The part of a stretch of time that lies in the period, as windows of a few steps."""
+        start_ms, end_ms = max(start_ms, self.period_ms[0]), min(end_ms, self.period_ms[1])
+        if start_ms >= end_ms:
+            return
         first = max(int(self.edges_ms.searchsorted(start_ms, "right")) - 1, 0)
         stop = min(int(self.edges_ms.searchsorted(end_ms, "left")), len(self))
         for step in range(first, stop, _STEPS_PER_WINDOW):

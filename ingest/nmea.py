@@ -1,43 +1,53 @@
-"""Decoding a block of NMEA text with the compiled scanner."""
+"""NMEA logs: the compiled scanner reads every line, and pyais each distinct static message."""
 
-from typing import NamedTuple
+from functools import partial
 
 import numpy as np
 
-from ingest.streams import Block
+from ingest.distinct import as_cells, keys_of
+from ingest.reading import Batch, Reading, Settings
+from ingest.statics import StaticData, StaticRows, static_data
+from ingest.streams import ByteStream
+from ingest.text import Block, cut_at_lines
+from kernels.ais_payload import ALPHABET
 from kernels.nmea_context import CONTEXT
 from kernels.nmea_fragments import KEPT_CHARACTERS, MAX_OPEN_MESSAGES, OPEN_MESSAGE, OpenMessages
-from kernels.nmea_scanner import TALLY, Findings, scan_lines
+from kernels.nmea_scanner import LEAD_IN_BYTES, TALLY, Findings, scan_lines
 from kernels.records import NO_TIME, REPORT
 from kernels.text import PADDING_BYTES
 
+NMEA = "NMEA"
+SIMULATION_MARK = "# SIMULATED AIS"
+
 _TYPICAL_BYTES_PER_REPORT = 45
 _TYPICAL_BYTES_PER_STATIC = 400
+_ARMOUR = bytes.maketrans(bytes(range(64)), ALPHABET)
+_CHARACTERS_BY_TYPE = {5: 71, 19: 52, 24: 28}
 
 
-class Scan(NamedTuple):
-    reports: np.ndarray  # REPORT, "not available" values included
-    static_payloads: list[bytes]  # six-bit values, less any zeros at the end
-    tally: dict[str, int]  # lines by their fate
+def read_log(stream: ByteStream, label: str, settings: Settings) -> Reading:
+    blocks = cut_at_lines(stream, label, settings.text_bytes, LEAD_IN_BYTES)
+    return Reading(NMEA, (partial(scan_block, block) for block in blocks))
 
 
-def scan_block(block: Block) -> Scan:
+def scan_block(block: Block, counts_messages: bool = False) -> Batch:
+    """A record is a line or, with `counts_messages`, a whole message."""
     if block.stop + PADDING_BYTES > len(block.text):
         raise ValueError("the scanner would read past the end of a block that has no padding")
-    size = block.stop - block.start
-    findings = _scan(block, size // _TYPICAL_BYTES_PER_REPORT, size // _TYPICAL_BYTES_PER_STATIC)
+    size, scan = block.stop - block.start, partial(_scan, block, counts_messages)
+    findings = scan(size // _TYPICAL_BYTES_PER_REPORT, size // _TYPICAL_BYTES_PER_STATIC)
     tally = dict(zip(TALLY.names or (), findings.tally[0].tolist(), strict=True))
     reports, statics = tally["reports"], tally.pop("static_payloads")
     if reports >= len(findings.reports) or statics >= len(findings.static_payloads):
-        findings = _scan(block, reports, statics)
-    payloads = findings.static_payloads[:statics].view(f"S{KEPT_CHARACTERS}").ravel()
-    return Scan(findings.reports[:reports], payloads.tolist(), tally)
+        findings = scan(reports, statics)
+    static_rows = _static_rows(findings.static_payloads[:statics], findings.static_times_ms)
+    return Batch(findings.reports[:reports], tally, static_rows)
 
 
-def _scan(block: Block, reports: int, statics: int) -> Findings:
+def _scan(block: Block, counts_messages: bool, reports: int, statics: int) -> Findings:
     context = np.zeros(1, CONTEXT)
     context["tagged_ms"] = context["stamped_ms"] = context["clock_ms"] = NO_TIME
-    context["announced_at"] = -1
+    context["announced_at"], context["counts_messages"] = -1, counts_messages
     messages = OpenMessages(
         np.empty(MAX_OPEN_MESSAGES, OPEN_MESSAGE),
         np.empty((MAX_OPEN_MESSAGES, KEPT_CHARACTERS), np.uint8),
@@ -54,5 +64,35 @@ def _room_for(reports: int, statics: int) -> Findings:
     return Findings(
         np.empty(reports + 1, REPORT),
         np.empty((statics + 1, KEPT_CHARACTERS), np.uint8),
+        np.empty(statics + 1, np.int64),
         np.zeros(1, TALLY),
+    )
+
+
+def _static_rows(payloads: np.ndarray, times_ms: np.ndarray) -> StaticRows:
+    offsets = np.arange(len(payloads) + 1, dtype=np.int32) * KEPT_CHARACTERS
+    return StaticRows(
+        keys_of(as_cells(offsets, payloads.ravel())),
+        times_ms[: len(payloads)],
+        lambda rows: [_decode_static(payloads[row].tobytes()) for row in rows],
+    )
+
+
+def _decode_static(sextets: bytes) -> tuple[int, StaticData]:
+    import pyais
+
+    characters = _CHARACTERS_BY_TYPE[sextets[0]]
+    payload = sextets[:characters].ljust(characters, b"\0").translate(_ARMOUR)
+    message = pyais.decode(b"!AIVDM,1,1,,A," + payload + b",0*00")  # the scanner checked the sum
+
+    def number(field: str) -> float:
+        return float(getattr(message, field, None) or 0)
+
+    return message.mmsi, static_data(
+        imo=number("imo"),
+        name=getattr(message, "shipname", None) or "",
+        ais_type=number("ship_type"),
+        length_m=number("to_bow") + number("to_stern"),
+        beam_m=number("to_port") + number("to_starboard"),
+        draught_m=number("draught"),
     )

@@ -13,12 +13,16 @@ _QUARTER_HOUR_MS = 15 * MINUTE_MS  # clocks change on the quarter hour
 
 
 def screen(reports: np.ndarray, zone: tzinfo) -> tuple[np.ndarray, dict[str, int]]:
-    """The reports that have a time and a position, in UTC, and the others' count by reason."""
+    """The reports that have a time and a position, in UTC, and the others' count by reason.
+
+    `local_time` counts those whose time was converted.
+    """
     kept, untimed = drop_unavailable(reports)
-    rejected = {"no_time": untimed, "position_not_available": len(reports) - kept - untimed}
+    counts = {"no_time": untimed, "position_not_available": len(reports) - kept - untimed}
     if zone is not UTC:
         _local_times_to_utc(reports[:kept], zone)
-    return reports[:kept], rejected
+        counts["local_time"] = int(reports["local_time"][:kept].sum())
+    return reports[:kept], counts
 
 
 def _local_times_to_utc(reports: np.ndarray, zone: tzinfo) -> None:

@@ -1,20 +1,18 @@
 """Small tables as people save them: CSV in any common dialect, xlsx or Parquet."""
 
-import codecs
 import csv
 import io
 import re
 import unicodedata
-import zipfile
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from ingest.csv_headers import DELIMITERS, HEADER_WITHIN_LINES
+from ingest.text import wide_encoding
+from ingest.workbooks import worksheets
 from kernels.errors import InputError, unreadable
-
-_DELIMITERS = ",;\t|"
-_HEADER_WITHIN_LINES = 50
 
 NumberedRow = tuple[int, list[Any]]
 
@@ -56,7 +54,7 @@ def read_sheet(path: str, key_columns: Collection[str]) -> Sheet:
             columns = [snake_case(cell) for cell in cells]
             if any(key in columns for key in key_columns):
                 return Sheet(path, columns, list(_body(path, rows, len(columns))), **traits)
-            if number > _HEADER_WITHIN_LINES:
+            if number > HEADER_WITHIN_LINES:
                 break
     raise InputError(
         f"{path}: no column is named {' or '.join(key_columns)}. Add a header row that names one."
@@ -87,14 +85,14 @@ def _text_sheets(path: str, content: bytes) -> Candidates:
     if "\0" in text:
         raise InputError(f"{path}: is a binary file. Save the table as CSV, xlsx or Parquet.")
     head = text[:20_000]
-    for delimiter in sorted(_DELIMITERS, key=head.count, reverse=True):
+    for delimiter in sorted(DELIMITERS, key=head.count, reverse=True):
         traits = {"row_word": "line", "delimiter": delimiter, "guessed_encoding": guessed_encoding}
         yield _csv_rows(path, text, delimiter), traits
 
 
 def _decode(content: bytes) -> tuple[str, str | None]:
-    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return content.decode("utf-16", errors="replace"), None
+    if encoding := wide_encoding(content):
+        return content.decode(encoding, errors="replace"), None
     try:
         return content.decode("utf-8-sig"), None
     except UnicodeDecodeError:
@@ -119,14 +117,7 @@ def _csv_rows(path: str, text: str, delimiter: str) -> Iterator[NumberedRow]:
 
 
 def _workbook_sheets(path: str, content: bytes) -> Candidates:
-    import openpyxl
-
-    try:
-        workbook = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-    except (zipfile.BadZipFile, KeyError, OSError, ValueError) as error:
-        raise InputError(f"{path}: is not a readable xlsx workbook. Save it again.") from error
-    for worksheet in workbook.worksheets:
-        worksheet.reset_dimensions()  # some programs write a wrong size, which would cut rows off
+    for worksheet in worksheets(io.BytesIO(content), path):
         yield enumerate((list(map(_as_shown, row)) for row in worksheet.iter_rows()), 1), {}
 
 

@@ -2,9 +2,10 @@
 
 import glob
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from kernels.errors import InputError
 
@@ -25,6 +26,37 @@ class Source:
         """None for a pipe."""
         path = Path(self.name)
         return path.stat().st_size if self.name != STANDARD_INPUT and path.is_file() else None
+
+
+@dataclass(frozen=True)
+class TableSource:
+    """An Arrow table or a DataFrame."""
+
+    table: Any
+    name: None = None
+    size_bytes: None = None
+
+    @property
+    def label(self) -> str:
+        return f"the {type(self.table).__name__}"
+
+
+def as_inputs(given: Any) -> list[str | TableSource]:
+    """One path or table, or many."""
+    is_many = isinstance(given, Iterable) and not isinstance(given, str | bytes | Mapping)
+    items = list(given) if is_many and not _is_table(given) else [given]
+    for item in items:
+        if not (isinstance(item, str | os.PathLike) or _is_table(item)):
+            raise InputError(
+                f"Expected names of files, Arrow tables or DataFrames, not {type(item).__name__}."
+            )
+    return [TableSource(item) if _is_table(item) else os.fspath(item) for item in items]
+
+
+def _is_table(given: object) -> bool:
+    """A column can be a stream too, of file names perhaps."""
+    has_columns = hasattr(given, "columns") or hasattr(given, "schema")
+    return has_columns and (hasattr(given, "__arrow_c_stream__") or hasattr(given, "iloc"))
 
 
 def expand_home(name: str) -> str:

@@ -42,21 +42,29 @@ class HourlyStore:
         self._file = tempfile.TemporaryFile(dir=folder)  # noqa: SIM115 (closed by `close`)
         self._lock = threading.Lock()
         self._runs: dict[int, list[tuple[int, int]]] = defaultdict(list)  # first record, count
-        self._records = 0
+        self.written = 0  # records, those dropped included
+        self._dropped = 0
 
     def __len__(self) -> int:
-        return self._records
+        return self.written - self._dropped
 
     def close(self) -> None:
         self._file.close()
 
     def append(self, filed: Filed) -> None:
         with self._lock:
-            self._file.seek(self._records * self._dtype.itemsize)
+            self._file.seek(self.written * self._dtype.itemsize)
             self._file.write(filed.records.view(np.uint8).data)
             for hour, count in filed.counts.items():
-                self._runs[hour].append((self._records, count))
-                self._records += count
+                self._runs[hour].append((self.written, count))
+                self.written += count
+
+    def drop(self, hour: int, since: int) -> None:
+        """Forget an hour's records that came after `written` had this value."""
+        runs = self._runs.pop(hour)
+        self._dropped += sum(count for first, count in runs if first >= since)
+        if earlier := [run for run in runs if run[0] < since]:
+            self._runs[hour] = earlier
 
     def hours(self) -> list[int]:
         return sorted(self._runs)

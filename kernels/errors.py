@@ -7,3 +7,7 @@ class InputError(ValueError):
 
 def unreadable(path: object, error: OSError) -> InputError:
     return InputError(f"{path}: cannot be read ({error.strerror}). Check the path.")
+
+
+class NotAisError(InputError):
+    """A file holds nothing that can be read as AIS. Among other files, it can be skipped."""

@@ -26,6 +26,11 @@ def inline(function: Function) -> Function:
     return register_jitable(forceinline=True, **_OPTIONS)(function)
 
 
+def subroutine(function: Function) -> Function:
+    """As `inline`, for a larger function that is seldom needed: callers share one copy of it."""
+    return register_jitable(**_OPTIONS)(function)
+
+
 def collect(
     producer: Callable[..., int], dtype: np.dtype, expected: int, *arguments: Any
 ) -> np.ndarray:

@@ -36,6 +36,7 @@ CONTEXT = record_dtype(
     announced_at="i8",  # offset of the last line that spoke of the next message
     clock_ms="i8",  # the GPS receiver's latest time
     clock_at="i8",  # and the offset of its line
+    counts_messages="?",  # a whole message is one record, as it was in the JSON that held it
 )
 
 BAD_TAG_BLOCK = -1

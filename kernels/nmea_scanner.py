@@ -64,6 +64,7 @@ class Findings(NamedTuple):
 
     reports: Array  # REPORT
     static_payloads: Array  # six-bit values, a row of KEPT_CHARACTERS per message
+    static_times_ms: Array
     tally: Array  # one TALLY
 
 
@@ -77,6 +78,7 @@ def _take_message(
     if is_static(kind):
         row = min(tally.static_payloads, len(findings.static_payloads) - 1)
         static_is_sound = copy_static(payload, findings.static_payloads[row])
+        findings.static_times_ms[row] = time_ms
         tally.static_payloads += static_is_sound
     if is_position(kind):
         report = findings.reports[min(tally.reports, len(findings.reports) - 1)]
@@ -145,7 +147,9 @@ def _take_fragment(
         tally.incomplete_message -= header.parts
         bits = 6 * header.characters - fragment.fill_bits
         payload = Payload(messages.payloads[slot], 0, header.characters, bits)
-        _take_message(payload, header.parts, header.time_ms, header.local_time, findings)
+        records = 1 if context.counts_messages else header.parts
+        tally.read -= header.parts - records
+        _take_message(payload, records, header.time_ms, header.local_time, findings)
 
 
 @inline

@@ -23,15 +23,15 @@ _MAX_DIGITS = 18  # fits an int64
 
 
 @inline
-def _signed(unsigned: np.unsignedinteger) -> int:
+def signed(number: np.integer) -> int:
     """Numba's `int` keeps a number unsigned, and mixing signed with unsigned gives a float."""
-    return np.int64(unsigned)  # type: ignore[return-value]
+    return np.int64(number)  # type: ignore[return-value]
 
 
 @inline
 def byte_at(text: Array, index: int) -> int:
     """The byte at an index known to be in range. Unsigned, to skip the test for negatives."""
-    return _signed(text[np.uint64(index)])
+    return signed(text[np.uint64(index)])
 
 
 @inline
@@ -41,7 +41,7 @@ def peek(text: Array, index: int, stop: int) -> int:
 
 
 @inline
-def _word_at(text: Array, index: int) -> np.uint64:
+def word_at(text: Array, index: int) -> np.uint64:
     """Eight bytes as one little-endian word. The compiler makes a single load of it."""
     word = np.uint64(0)
     for offset in range(8):
@@ -53,11 +53,11 @@ def _word_at(text: Array, index: int) -> np.uint64:
 def find(text: Array, wanted: int, start: int, stop: int) -> int:
     """Index of the first byte equal to `wanted`, or `stop`. Tests eight bytes at a time."""
     while start < stop:
-        difference = _word_at(text, start) ^ (_ONES * np.uint64(wanted))
+        difference = word_at(text, start) ^ (_ONES * np.uint64(wanted))
         zero_bytes = (difference - _ONES) & ~difference & _HIGH_BITS
         if zero_bytes:
             lowest = (zero_bytes & (~zero_bytes + np.uint64(1))) >> np.uint64(7)
-            return min(stop, start + _signed((lowest * _BYTE_NUMBERS) >> np.uint64(56)))
+            return min(stop, start + signed((lowest * _BYTE_NUMBERS) >> np.uint64(56)))
         start += 8
     return stop
 
@@ -67,14 +67,14 @@ def xor_of(text: Array, start: int, stop: int) -> int:
     """The NMEA checksum of a range: all its bytes combined by exclusive or."""
     word = np.uint64(0)
     while start + 8 <= stop:
-        word ^= _word_at(text, start)
+        word ^= word_at(text, start)
         start += 8
     if start < stop:  # shift out the bytes from `stop` on
-        word ^= _word_at(text, start) << np.uint64(8 * (start + 8 - stop))
+        word ^= word_at(text, start) << np.uint64(8 * (start + 8 - stop))
     word ^= word >> np.uint64(32)
     word ^= word >> np.uint64(16)
     word ^= word >> np.uint64(8)
-    return _signed(word) & 0xFF
+    return signed(word) & 0xFF
 
 
 @inline
@@ -107,17 +107,17 @@ def read_eight_digits(text: Array, start: int, stop: int) -> int:
     """The number that eight digits spell, or -1. Joins them in pairs, fours and eights."""
     if start + 8 > stop:
         return -1
-    word = _word_at(text, start) ^ (_ONES * np.uint64(ZERO))
+    word = word_at(text, start) ^ (_ONES * np.uint64(ZERO))
     if (word | (word + _ONES * np.uint64(0x80 - 10))) & _HIGH_BITS:
         return -1
-    digits = _signed(word)
+    digits = signed(word)
     pairs = ((digits & 0x000F000F000F000F) * 10) + (digits >> 8 & 0x000F000F000F000F)
     fours = ((pairs & 0x000000FF000000FF) * 100) + (pairs >> 16 & 0x000000FF000000FF)
     return (fours & 0xFFFF) * 10_000 + (fours >> 32)
 
 
 @inline
-def _hex_digit(byte: int) -> int:
+def hex_digit(byte: int) -> int:
     """0 to 15, in either letter case; 256, which no checksum equals, for anything else."""
     if is_digit(byte):
         return byte - ZERO
@@ -128,7 +128,7 @@ def _hex_digit(byte: int) -> int:
 @inline
 def checksum_holds(text: Array, start: int, star: int, stop: int) -> bool:
     """Whether the two hex digits after the `*` at `star` are the checksum of `start:star`."""
-    stated = 16 * _hex_digit(peek(text, star + 1, stop)) + _hex_digit(peek(text, star + 2, stop))
+    stated = 16 * hex_digit(peek(text, star + 1, stop)) + hex_digit(peek(text, star + 2, stop))
     return stated == xor_of(text, start, star)
 
 

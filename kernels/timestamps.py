@@ -17,8 +17,8 @@ from kernels.text import (
 )
 
 # A number outside this range is not the time of an AIS message.
-_EARLIEST_MS = 1_000_000_000_000  # 2001-09-09, when Unix time reached ten digits
-_LATEST_MS = 4_102_444_800_000  # 2100-01-01
+EARLIEST_MS = 1_000_000_000_000  # 2001-09-09, when Unix time reached ten digits
+LATEST_MS = 4_102_444_800_000  # 2100-01-01
 
 _DAYS_IN_MONTH = (31, 29, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
 _MAX_OFFSET_HOURS = 14
@@ -29,7 +29,7 @@ _UTC, _GMT = tuple(b"UTC"), tuple(b"GMT")
 
 @inline
 def _if_plausible(time_ms: int) -> int:
-    return time_ms if _EARLIEST_MS <= time_ms < _LATEST_MS else NO_TIME
+    return time_ms if EARLIEST_MS <= time_ms < LATEST_MS else NO_TIME
 
 
 @inline

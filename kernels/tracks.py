@@ -1,44 +1,21 @@
-"""From reports to legs: which reports a vessel's track accepts, and which it rejects.
+"""From reports to legs: which track a report belongs to, if any."""
 
-A report that the ship cannot have reached is a jump. Jumps that agree with each other are *rivals*
-of the track, since it may be the track that is wrong.
-"""
-
+import math
 from typing import NamedTuple
 
-from kernels.jit import inline, kernel
-from kernels.plausibility import TrackRules, apart_nm, believable_speed_dkn, is_reachable, repeats
-from kernels.records import MINUTE_MS, Array, Record, record_dtype
-
-# After a longer silence a wrong position is easily within reach, so the leg to it is held back
-# until the next report has had its say.
-HELD_ABOVE_MS = 10 * MINUTE_MS
-
-# To take over a track that is not in doubt, rivals must be this many, and outlast it or this time.
-RIVALS_TO_WIN = 3
-LONGEST_TO_OUTLAST_MS = 10 * MINUTE_MS
-
-TRACK = record_dtype(
-    fixes="i8",
-    duplicates="i8",
-    jumps="i8",
-    gaps="i8",  # breaks in the track, with no leg across them
-    gap_ms="i8",
-    began_ms="i8",  # after the last break
-    joined="i8",  # fixes since then
-    rivals="i8",
-    holds_leg="?",
+from kernels.jit import inline, kernel, subroutine
+from kernels.plausibility import LONG_RANGE_TYPE, SHORT_MS, is_sailable, step_between
+from kernels.records import NO_SPEED, Array, Record
+from kernels.track_legs import COARSE_WITHIN_MS, extend, repeats, withdraw_last_fix
+from kernels.track_state import (
+    MAX_TRACKS_PER_VESSEL,
+    NO_TRACK,
+    REJECTED,
+    Tracking,
+    in_period,
+    remove_track,
 )
-
-
-class Tracks(NamedTuple):
-    """All that is remembered between batches: a TRACK and four REPORTs per vessel."""
-
-    counts: Array
-    last_fix: Array
-    held_from: Array  # the start of the leg that is held back
-    first_rival: Array
-    last_rival: Array
+from kernels.track_trials import close_track, has_lapsed, open_track, try_track
 
 
 class VesselBatch(NamedTuple):
@@ -49,167 +26,161 @@ class VesselBatch(NamedTuple):
     starts: Array
 
 
-class Legs(NamedTuple):
-    """Room for LEG records, and in `made[0]` the number so far."""
-
-    records: Array
-    made: Array
+@inline
+def _close_lapsed_tracks(work: Tracking, vessel: Record, report: Record) -> None:
+    track = vessel.first_track
+    while track != NO_TRACK:
+        following = work.tracks.states[track].next_track
+        if has_lapsed(work, track, report):
+            close_track(work, track)
+        track = following
 
 
 @inline
-def _add_leg(legs: Legs, start: Record, end: Record, vessel: int, rules: TrackRules) -> None:
-    leg = legs.records[legs.made[0]]
-    legs.made[0] += 1
-    leg.start_ms, leg.start_lon, leg.start_lat = start.time_ms, start.lon, start.lat
-    leg.end_ms, leg.end_lon, leg.end_lat = end.time_ms, end.lon, end.lat
-    leg.start_speed_dkn = believable_speed_dkn(start, rules)
-    leg.end_speed_dkn = believable_speed_dkn(end, rules)
-    leg.vessel = vessel
+def _rank(work: Tracking, track: int, step_ms: int) -> int:
+    """A trusted track that was just heard comes first, and a stray fix that it outlived last."""
+    state = work.tracks.states[track]
+    if state.is_trusted:
+        return 0 if step_ms <= SHORT_MS else 1
+    is_outlived = work.vessels[state.vessel].trusted_reports > state.trusted_reports_at_last
+    return 2 if is_outlived and state.fixes == 1 else 1
 
 
 @inline
-def _release_leg(tracks: Tracks, vessel: int, rules: TrackRules, legs: Legs) -> None:
-    if tracks.counts[vessel].holds_leg:
-        tracks.counts[vessel].holds_leg = False
-        _add_leg(legs, tracks.held_from[vessel], tracks.last_fix[vessel], vessel, rules)
+def _best_track(work: Tracking, vessel: Record, report: Record) -> int:
+    """Of those that can reach the report, the nearest of the best rank."""
+    best, best_score, track = NO_TRACK, (3, math.inf), vessel.first_track
+    while track != NO_TRACK:
+        step = step_between(work.tracks.last_fix[track], report)
+        score = _rank(work, track, step.ms), step.nm
+        if is_sailable(step, work.rules) and score < best_score:
+            best, best_score = track, score
+        track = work.tracks.states[track].next_track
+    return best
 
 
 @inline
-def _accept(tracks: Tracks, vessel: int, report: Record) -> None:
-    track = tracks.counts[vessel]
-    track.fixes += 1
-    track.joined += 1
-    track.rivals = 0
-    tracks.last_fix[vessel] = report
+def _make_room(work: Tracking, vessel: Record) -> bool:
+    """If the vessel has all the tracks that it may have, close the weakest on trial."""
+    states = work.tracks.states
+    count, weakest, track = 0, NO_TRACK, vessel.first_track
+    while track != NO_TRACK:
+        is_weaker = weakest == NO_TRACK or states[track].fixes < states[weakest].fixes
+        if is_weaker and not states[track].is_trusted:
+            weakest = track
+        count, track = count + 1, states[track].next_track
+    if count == MAX_TRACKS_PER_VESSEL and weakest != NO_TRACK:
+        close_track(work, weakest)
+        count -= 1
+    return count < MAX_TRACKS_PER_VESSEL
 
 
 @inline
-def _extend(tracks: Tracks, vessel: int, report: Record, rules: TrackRules, legs: Legs) -> None:
-    """Accept a fix, with a leg from the last."""
-    _release_leg(tracks, vessel, rules, legs)
-    last = tracks.last_fix[vessel]
-    if report.time_ms - last.time_ms > HELD_ABOVE_MS:
-        tracks.counts[vessel].holds_leg = True
-        tracks.held_from[vessel] = last
+def _misled_track(work: Tracking, stray: int) -> int:
+    """A track whose last fix came just before a stray one, which its last but one could reach."""
+    states, fix = work.tracks.states, work.tracks.last_fix[stray]
+    track = work.vessels[states[stray].vessel].first_track
+    while track != NO_TRACK:
+        is_before = states[track].holds_leg and work.tracks.last_fix[track].time_ms <= fix.time_ms
+        if is_before and is_sailable(step_between(work.tracks.held_from[track], fix), work.rules):
+            break
+        track = states[track].next_track
+    return track
+
+
+@subroutine
+def _add_to_track(work: Tracking, track: int, report: Record, serial: int) -> None:
+    if not work.tracks.states[track].is_trusted:
+        try_track(work, track, report)
+    extend(work, track, report, step_between(work.tracks.last_fix[track], report), serial)
+
+
+@inline
+def _overrule_wrong_fix(work: Tracking, track: int) -> int:
+    """Two reports that agree outvote one. Returns the track that the second is to join."""
+    state = work.tracks.states[track]
+    is_stray = state.fixes == 1 and not state.is_trusted
+    misled = _misled_track(work, track) if is_stray else NO_TRACK
+    if misled == NO_TRACK:
+        return track
+    withdraw_last_fix(work, misled, True)
+    _add_to_track(work, misled, work.tracks.last_fix[track], state.last_serial)
+    remove_track(work, track)
+    return misled
+
+
+@subroutine
+def _place_among_tracks(work: Tracking, row: int, report: Record) -> int:
+    vessel = work.vessels[row]
+    _close_lapsed_tracks(work, vessel, report)
+    track = _best_track(work, vessel, report)
+    if track == NO_TRACK:
+        if _make_room(work, vessel):
+            return open_track(work, row, report)
+        vessel.jumps += in_period(report, work.rules)
+    elif repeats(work, track, report):
+        vessel.duplicates += in_period(report, work.rules)
     else:
-        _add_leg(legs, last, report, vessel, rules)
-    _accept(tracks, vessel, report)
+        track = _overrule_wrong_fix(work, track)
+        _add_to_track(work, track, report, work.output.made[0].serial)
+        return track
+    return NO_TRACK
 
 
 @inline
-def _restart(tracks: Tracks, vessel: int, report: Record, rules: TrackRules, legs: Legs) -> None:
-    """Accept a fix, with no leg to it."""
-    _release_leg(tracks, vessel, rules, legs)
-    track = tracks.counts[vessel]
-    if track.joined > 0:
-        track.gaps += 1
-        track.gap_ms += report.time_ms - tracks.last_fix[vessel].time_ms
-    track.began_ms, track.joined = report.time_ms, 0
-    _accept(tracks, vessel, report)
+def _place(work: Tracking, row: int, report: Record) -> int:
+    """The track that accepts a report, or NO_TRACK. The usual case takes a short cut."""
+    vessel = work.vessels[row]
+    track = vessel.first_track
+    state = work.tracks.states[track]
+    if state.is_trusted and state.next_track == NO_TRACK:
+        step = step_between(work.tracks.last_fix[track], report)
+        if is_sailable(step, work.rules) and not repeats(work, track, report):
+            extend(work, track, report, step, work.output.made[0].serial)
+            return track
+    return _place_among_tracks(work, row, report)
 
 
 @inline
-def _last_fix_is_in_doubt(tracks: Tracks, vessel: int, rules: TrackRules) -> bool:
-    """It stands alone, or it ends a held leg that could as well have led to the rivals."""
-    track, start, rival = (
-        tracks.counts[vessel],
-        tracks.held_from[vessel],
-        tracks.first_rival[vessel],
-    )
-    in_time = rival.time_ms - start.time_ms <= rules.max_gap_ms
-    return track.joined == 1 or (track.holds_leg and in_time and is_reachable(start, rival, rules))
-
-
-@inline
-def _withdraw_last_fix(tracks: Tracks, vessel: int) -> None:
-    track = tracks.counts[vessel]
-    track.fixes -= 1
-    track.joined -= 1
-    track.jumps += 1
-    track.holds_leg = False
-    tracks.last_fix[vessel] = tracks.held_from[vessel]
-
-
-@inline
-def _sides_with_rivals(tracks: Tracks, vessel: int, report: Record, rules: TrackRules) -> bool:
-    """A report within reach of both a doubtful fix and its rivals speaks for the nearer."""
-    rival = tracks.last_rival[vessel]
-    return (
-        tracks.counts[vessel].rivals > 0
-        and _last_fix_is_in_doubt(tracks, vessel, rules)
-        and is_reachable(rival, report, rules)
-        and apart_nm(rival, report) < apart_nm(tracks.last_fix[vessel], report)
-    )
-
-
-@inline
-def _rivals_win(tracks: Tracks, vessel: int, rules: TrackRules) -> bool:
-    track = tracks.counts[vessel]
-    if _last_fix_is_in_doubt(tracks, vessel, rules):
-        return track.rivals > 1
-    track_ms = tracks.last_fix[vessel].time_ms - track.began_ms
-    rivals_ms = tracks.last_rival[vessel].time_ms - tracks.first_rival[vessel].time_ms
-    return track.rivals >= RIVALS_TO_WIN and rivals_ms > min(track_ms, LONGEST_TO_OUTLAST_MS)
-
-
-@inline
-def _follow_rivals(tracks: Tracks, vessel: int, rules: TrackRules, legs: Legs) -> None:
-    """The first rival and the last become fixes."""
-    track = tracks.counts[vessel]
-    in_doubt = _last_fix_is_in_doubt(tracks, vessel, rules)
-    if in_doubt:
-        _withdraw_last_fix(tracks, vessel)
-    if in_doubt and track.joined > 0:
-        _extend(tracks, vessel, tracks.first_rival[vessel], rules, legs)
-    else:
-        _restart(tracks, vessel, tracks.first_rival[vessel], rules, legs)
-    _extend(tracks, vessel, tracks.last_rival[vessel], rules, legs)
-    track.jumps -= 2
-
-
-@inline
-def _take_jump(tracks: Tracks, vessel: int, report: Record, rules: TrackRules, legs: Legs) -> None:
-    track, rival = tracks.counts[vessel], tracks.last_rival[vessel]
-    if track.rivals == 0 or not is_reachable(rival, report, rules):
-        track.rivals = 0
-        tracks.first_rival[vessel] = report
-    elif repeats(rival, report):
-        track.duplicates += 1
-        return
-    track.jumps += 1
-    track.rivals += 1
-    tracks.last_rival[vessel] = report
-    if _rivals_win(tracks, vessel, rules):
-        _follow_rivals(tracks, vessel, rules, legs)
-
-
-@inline
-def _take_report(
-    tracks: Tracks, vessel: int, report: Record, rules: TrackRules, legs: Legs
-) -> None:
-    track, last = tracks.counts[vessel], tracks.last_fix[vessel]
-    if track.fixes == 0 or report.time_ms - last.time_ms > rules.max_gap_ms:
-        _restart(tracks, vessel, report, rules, legs)
-    elif not is_reachable(last, report, rules) or _sides_with_rivals(tracks, vessel, report, rules):
-        _take_jump(tracks, vessel, report, rules, legs)
-    elif repeats(last, report):
-        track.duplicates += 1
-    else:
-        _extend(tracks, vessel, report, rules, legs)
+def _take_report(work: Tracking, row: int, report: Record) -> int:
+    """Returns the report's ticket."""
+    vessel, rules = work.vessels[row], work.rules
+    counted = in_period(report, rules)
+    vessel.outside_period += 1 - counted
+    if report.message_type != LONG_RANGE_TYPE:
+        vessel.last_fine_ms = report.time_ms
+    elif rules.rejects_coarse and report.time_ms - vessel.last_fine_ms < COARSE_WITHIN_MS:
+        vessel.coarse += counted
+        return REJECTED
+    if report.speed_dkn == NO_SPEED:
+        vessel.no_speeds += counted
+    elif report.speed_dkn > 10 * rules.max_speed_kn:
+        report.speed_dkn = NO_SPEED
+        vessel.contradicted_speeds += counted
+    track = _place(work, row, report)
+    return REJECTED if track == NO_TRACK else work.tracks.states[track].first_serial
 
 
 @kernel
-def join_legs(
-    batch: VesselBatch, vessels: Array, tracks: Tracks, rules: TrackRules, legs: Legs
-) -> None:
-    """Extend the tracks in rows `vessels`. Makes at most a leg per report, and two per vessel."""
-    for group in range(len(vessels)):
+def join_legs(batch: VesselBatch, rows: Array, work: Tracking) -> None:
+    """Take each group of reports for the vessel in its row. A negative row rejects the group.
+
+    There must be room for a leg and a revoked ticket per report, and for two per track in use.
+    """
+    made = work.output.made[0]
+    for group in range(len(rows)):
         for index in range(batch.starts[group], batch.starts[group + 1]):
-            _take_report(tracks, vessels[group], batch.reports[index], rules, legs)
+            made.serial += 1
+            work.output.tickets[index] = (
+                _take_report(work, rows[group], batch.reports[index])
+                if rows[group] >= 0
+                else REJECTED
+            )
 
 
 @kernel
-def release_legs(tracks: Tracks, rules: TrackRules, legs: Legs) -> None:
-    """Add the legs that are still held back, at most one per vessel."""
-    for vessel in range(len(tracks.counts)):
-        _release_leg(tracks, vessel, rules, legs)
+def close_tracks(work: Tracking) -> None:
+    """End every track, which releases the legs that are held."""
+    for vessel in work.vessels:
+        while vessel.first_track != NO_TRACK:
+            close_track(work, vessel.first_track)

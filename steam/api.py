@@ -9,9 +9,9 @@ import tempfile
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from datetime import tzinfo
+from datetime import date, tzinfo
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, Protocol
 
 from steam import result_files
 
@@ -19,7 +19,15 @@ if TYPE_CHECKING:
     import pyarrow as pa
     import xarray as xr
 
+
+class ArrowTable(Protocol):
+    """An Arrow table or reader, or a pandas or Polars DataFrame."""
+
+    def __arrow_c_stream__(self, requested_schema: Any = None) -> Any: ...
+
+
 PathName = str | os.PathLike[str]
+Input = PathName | ArrowTable
 
 _LOADED_UP_TO_BYTES = 256 << 20
 
@@ -45,7 +53,7 @@ class Result:
 
 
 def run(
-    inputs: PathName | Iterable[PathName],
+    inputs: Input | Iterable[Input],
     out: PathName | None = None,
     *,
     ships: PathName | None = None,
@@ -57,20 +65,30 @@ def run(
     resolution: float | None = None,
     step: str | None = None,
     input_tz: str | tzinfo | None = None,
+    columns: str | Mapping[str, str] | None = None,
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None,
+    start: str | date | None = None,
+    end: str | date | None = None,
+    mmsi: int | Iterable[int] | None = None,
+    exclude_mmsi: int | Iterable[int] | None = None,
+    ship_type: str | Iterable[str] | None = None,
+    exclude_ship_type: str | Iterable[str] | None = None,
+    keep: str | Iterable[str] | None = None,
     config: PathName | Mapping[str, Any] | None = None,
     threads: int | None = None,
     scratch: PathName | None = None,
     max_grid_gb: float | None = None,
     progress: bool = False,
 ) -> Result:
-    """Turn AIS logs into fuel use and exhaust, per ship and on a grid.
+    """Turn AIS into fuel use and exhaust, per ship and on a grid.
 
     An option left as None takes its value from `config`, or else its default.
 
     Parameters
     ----------
     inputs
-        NMEA logs, plain or gzipped: files, folders or glob patterns.
+        Files, folders or glob patterns (NMEA, CSV, JSON lines, Parquet or xlsx, packed or not),
+        Arrow tables, or DataFrames.
     out
         Folder for the result files. Without it, none are kept.
     ships
@@ -91,6 +109,18 @@ def run(
         Time step, such as "30s", "1h", "1d", "month" or "total". By default, fitted to the period.
     input_tz
         Zone of time stamps that name none, such as "Europe/Paris". By default, UTC.
+    columns
+        A table's column for each field that is not recognised, such as {"time": "seen"}.
+    date_order
+        How to read 01/02/2024, in tables whose dates do not show it.
+    start, end
+        The period, from `start` up to but not including `end`; in UTC unless they name a zone.
+    mmsi, exclude_mmsi
+        Only these vessels, or all but these.
+    ship_type, exclude_ship_type
+        Only these types, or all but these. "cargo" and "tanker" stand for all of their kind.
+    keep
+        Faults to leave as they are, such as "not_a_ship" or "wild_time".
     config
         TOML file, or a mapping, with these options and the model's parameters.
     threads
@@ -115,7 +145,8 @@ def run(
     """
     given = dict(locals())
 
-    from steam.options import load_options, path_names
+    from ingest.sources import as_inputs
+    from steam.options import load_options
     from steam.pipeline import run_inventory
     from steam.progress import Progress
 
@@ -126,7 +157,7 @@ def run(
     is_needed = options.out is not None
     try:
         with Progress(shown=progress) as bars:
-            summary = run_inventory(path_names(inputs), folder, options, bars)
+            summary = run_inventory(as_inputs(inputs), folder, options, bars)
         result = _open_result(folder, summary)
         if not is_needed and result.grid.nbytes > _LOADED_UP_TO_BYTES:
             atexit.register(shutil.rmtree, folder, ignore_errors=True)

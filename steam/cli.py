@@ -7,15 +7,18 @@ import gc
 import os
 import signal
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import datetime
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from kernels.errors import InputError
 from steam.version import __version__
+
+if TYPE_CHECKING:
+    from steam.options import Options
 
 
 class _UnusableInput(click.ClickException):
@@ -41,6 +44,70 @@ def _plain_errors() -> Iterator[None]:
         raise click.ClickException(f"No results were written. {cause}.{cure}") from error
 
 
+def _reading_options(command: Callable[..., None]) -> Callable[..., None]:
+    """The inputs, and the options of every command that reads AIS."""
+    many: dict[str, Any] = {"multiple": True}
+    for decorate in reversed(
+        [
+            click.argument("inputs", nargs=-1, required=True, metavar="INPUT..."),
+            click.option("--start", metavar="TIME", help="First moment, in UTC: 2023-01-01T06:00"),
+            click.option("--end", metavar="TIME", help="First moment that is left out: 2023-02"),
+            click.option("--mmsi", metavar="MMSI,...", help="Only these vessels.", **many),
+            click.option("--exclude-mmsi", metavar="MMSI,...", help="All but these.", **many),
+            click.option(
+                "--columns",
+                metavar="FIELD=NAME,...",
+                help="A table's columns, where they are not recognised: mmsi=ship,time=seen",
+                **many,
+            ),
+            click.option(
+                "--date-order",
+                type=click.Choice(["dmy", "mdy", "ymd"]),
+                help="How to read 01/02/2024, where a table's dates do not show it.",
+            ),
+            click.option(
+                "--keep",
+                metavar="FAULT,...",
+                help="Faults to leave as they are: not_a_ship, wild_time, position_jump, "
+                "coarse_position, contradicted_speed, changed_mmsi.",
+                **many,
+            ),
+            click.option(
+                "--input-tz", metavar="ZONE", help="Zone of stamps that name none.  [default: UTC]"
+            ),
+            click.option(
+                "--config",
+                metavar="FILE",
+                help="These options and the model's parameters, as TOML.",
+            ),
+            click.option(
+                "--threads", metavar="N", type=int, help="[default: one per core, up to 8]"
+            ),
+            click.option(
+                "--scratch",
+                metavar="DIR",
+                help="For temporary data.  [default: beside the results]",
+            ),
+        ]
+    ):
+        command = decorate(command)
+    return command
+
+
+_quiet_option = click.option("--quiet", "-q", is_flag=True, help="Print only warnings and errors.")
+
+
+def _options_from(config: str | None, given: dict[str, Any]) -> "Options":
+    from steam.options import load_options
+
+    return load_options(config, {name: value for name, value in given.items() if value != ()})
+
+
+def _print_warnings(warnings: list[str]) -> None:
+    for warning in warnings:
+        click.secho(f"Warning: {warning}", err=True, fg="yellow")
+
+
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
 @click.version_option(__version__, prog_name="steam-ais")
 def main() -> None:
@@ -52,7 +119,6 @@ def main() -> None:
 
 
 @main.command()
-@click.argument("inputs", nargs=-1, required=True, metavar="INPUT...")
 @click.option("--out", metavar="DIR", help="Folder for the results. Required, here or in --config.")
 @click.option("--ships", metavar="FILE", help="Ship register: CSV, xlsx or Parquet.")
 @click.option("--method", metavar="NAME", help="Emission method.  [default: steam2009]")
@@ -74,33 +140,35 @@ def main() -> None:
 @click.option(
     "--step", metavar="STEP", help="30s, 10min, 1h, 1d, month, total...  [default: fits the period]"
 )
-@click.option("--input-tz", metavar="ZONE", help="Zone of stamps that name none.  [default: UTC]")
-@click.option("--config", metavar="FILE", help="These options and the model's parameters, as TOML.")
-@click.option("--threads", metavar="N", type=int, help="[default: one per core, up to 8]")
-@click.option("--scratch", metavar="DIR", help="For temporary data.  [default: beside the results]")
+@click.option(
+    "--ship-type", metavar="TYPE,...", multiple=True, help="Only these, such as tanker,cruise."
+)
+@click.option("--exclude-ship-type", metavar="TYPE,...", multiple=True, help="All but these.")
 @click.option(
     "--max-grid-gb", metavar="GB", type=float, help="Largest grid, uncompressed.  [default: 250]"
 )
-@click.option("--quiet", "-q", is_flag=True, help="Print only warnings and errors.")
+@_reading_options
+@_quiet_option
 def run(inputs: tuple[str, ...], config: str | None, quiet: bool, **given: Any) -> None:
-    """Turn AIS logs into an emission inventory.
+    """Turn AIS into an emission inventory.
 
-    INPUT is an NMEA log with time stamps, plain or gzipped: a file, a folder, a glob, or - for
-    standard input. DIR gets emissions.nc, vessels.csv, vessels.parquet and summary.json.
+    INPUT is a file, a folder, a glob, or - for standard input: NMEA with time stamps, CSV, JSON
+    lines, Parquet or xlsx, plain or packed. DIR gets emissions.nc, vessels.csv, vessels.parquet
+    and summary.json.
 
     \b
     Examples:
       steam-ais run ais.log --out results
+      steam-ais run 'AIS_2023_*.zip' --out march --start 2023-03 --end 2023-04 --ship-type tanker
       steam-ais run logs/ --out port --bbox=24.9,60.1,25.1,60.2 --resolution 0.001 --step 10min
       steam-ais run '2023/*.gz' --out year --ships register.csv --waves 'era5_*.nc' --step 1d
     """
-    from steam.options import load_options
     from steam.pipeline import run_inventory
     from steam.progress import Progress
     from steam.terminal import print_summary
 
     with _plain_errors():
-        options = load_options(config, given | {"waves": given["waves"] or None})
+        options = _options_from(config, given)
         if options.out is None:
             raise InputError("There is no folder for the results. Name one with --out DIR.")
         out = Path(options.out)
@@ -108,8 +176,64 @@ def run(inputs: tuple[str, ...], config: str | None, quiet: bool, **given: Any) 
             summary = run_inventory(inputs, out, options, progress)
     if not quiet:
         print_summary(summary, out)
-    for warning in summary["warnings"]:
-        click.secho(f"Warning: {warning}", err=True, fg="yellow")
+    _print_warnings(summary["warnings"])
+
+
+@main.command()
+@_reading_options
+@click.option("--json", "as_json", is_flag=True, help="Print the findings as JSON.")
+def inspect(inputs: tuple[str, ...], config: str | None, as_json: bool, **given: Any) -> None:
+    """Say what AIS files hold, as a run would read them.
+
+    That is their format and columns, period, area and vessels, and what is rejected and why.
+
+    \b
+    Example:
+      steam-ais inspect aisdk-2024-03-01.zip
+    """
+    import json
+
+    from steam.cleaning import inspect_inputs
+    from steam.progress import Progress
+    from steam.terminal import print_findings
+
+    with _plain_errors(), Progress(shown=not as_json) as progress:
+        findings = inspect_inputs(inputs, _options_from(config, given), progress)
+    if as_json:
+        click.echo(json.dumps(findings, indent=2))
+    else:
+        print_findings(findings)
+    _print_warnings(findings["warnings"])
+
+
+@main.command()
+@click.option("--out", metavar="FILE", required=True, help="The Parquet file, or a folder for it.")
+@_reading_options
+@_quiet_option
+def decode(
+    inputs: tuple[str, ...], out: str, config: str | None, quiet: bool, **given: Any
+) -> None:
+    """Write the cleaned position reports as Parquet.
+
+    Each row has its vessel's static data. `run` reads this file faster than any other.
+
+    \b
+    Example:
+      steam-ais decode '2023/*.zip' --out 2023.parquet
+    """
+    from ingest.sources import expand_home
+    from steam.cleaning import decode_inputs
+    from steam.progress import Progress
+    from steam.terminal import print_findings
+
+    with _plain_errors(), Progress(shown=not quiet) as progress:
+        path, findings = decode_inputs(
+            inputs, expand_home(out), _options_from(config, given), progress
+        )
+    if not quiet:
+        print_findings(findings)
+        click.echo(f"Wrote {findings['records']['positions']:,} reports to {path}")
+    _print_warnings(findings["warnings"])
 
 
 @main.command()

@@ -1,109 +1,164 @@
-"""The first pass: every input into a store of reports by hour, with each line accounted for."""
+"""The first pass: every input into a store of reports by hour, with each record accounted for."""
 
-import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from datetime import tzinfo
+from pathlib import Path
 from typing import Any
 
-from ingest.nmea import Scan, scan_block
+from ingest.filer import Filer
+from ingest.formats import readings_of
+from ingest.labels import Labels
+from ingest.reading import Batch, Reading, Settings
 from ingest.reports import screen
-from ingest.sources import Source
+from ingest.sources import Source, TableSource
+from ingest.statics import StaticVotes
 from ingest.store import Filed, HourlyStore, file_by_hour
-from ingest.streams import Block, LogStream, NotALogError
-from kernels.errors import InputError
+from ingest.unpacking import Member, Unpacker
+from kernels.errors import NotAisError
+from steam import refusals
+from steam.options import Options
 from steam.progress import Progress
 from steam.workers import Workers
-
-SIMULATION_MARK = "# SIMULATED AIS"
-
-_AIS_FATES = ("reports", "static", "malformed", "incomplete_message", "other_message_type")
 
 
 @dataclass
 class Decoded:
     """What the inputs held, beside their position reports."""
 
-    tally: Counter[str] = field(default_factory=Counter)  # lines by their fate
-    static_payloads: Counter[bytes] = field(default_factory=Counter)
+    tally: Counter[str] = field(default_factory=Counter)  # records by their fate
+    votes: StaticVotes = field(default_factory=StaticVotes)
+    labels: Labels = field(default_factory=Labels)
     inputs: list[dict[str, Any]] = field(default_factory=list)
     is_simulated: bool = False
 
 
 class Decoder:
     def __init__(
-        self, store: HourlyStore, zone: tzinfo, workers: Workers, warn: Callable[[str], None]
+        self,
+        store: HourlyStore,
+        options: Options,
+        scratch: Path,
+        workers: Workers,
+        warn: Callable[[str], None],
     ) -> None:
-        self._store, self._zone, self._workers, self._warn = store, zone, workers, warn
-        self._decoded = Decoded()
+        self._store, self._options, self._workers, self._warn = store, options, workers, warn
+        self._decoded, self._zone = Decoded(), options.zone
+        self._skipped: list[NotAisError] = []
+        self._columns_seen: set[str] = set()
+        self._show_progress: Callable[[], None] = lambda: None
+        self._settings = Settings(
+            scratch=scratch,
+            labels=self._decoded.labels,
+            columns=options.columns,
+            date_order=options.date_order,
+            keeps_stations="not_a_ship" in options.keep,
+            text_bytes=workers.sizes.text_bytes,
+            rows=workers.sizes.reports,
+        )
 
-    def decode(self, sources: Sequence[Source], progress: Progress) -> Decoded:
+    def decode(self, sources: Sequence[Source | TableSource], progress: Progress) -> Decoded:
         sizes = [source.size_bytes for source in sources]
-        total_bytes = None if None in sizes else sum(filter(None, sizes))
-        advance = progress.stage("Decoding AIS", total_bytes)
-        skipped: list[NotALogError] = []
+        advance = progress.stage(
+            "Decoding AIS", None if None in sizes else sum(filter(None, sizes))
+        )
         for source in sources:
-            try:
-                self._decode_source(source, advance)
-            except NotALogError as error:
-                if not source.in_folder:
-                    raise
-                skipped.append(error)
-                self._warn(f"Skipped {error}")
-        if len(skipped) == len(sources):
-            raise skipped[0]
+            described: dict[str, Any] = {
+                "path": source.name,
+                "bytes": source.size_bytes,
+                "records": 0,
+            }
+            described |= {"formats": [], "columns": {}, "damage": []}
+            if isinstance(source, TableSource):
+                from ingest.arrow_tables import read_in_memory
+
+                reading = read_in_memory(source.table, source.label, self._settings)
+                self._decode_file(reading, source.label, described)
+            else:
+                self._decode_source(source, described, advance)
+            if described["formats"] or described["damage"]:
+                self._decoded.inputs.append(described)
+        if not self._decoded.tally["read"]:
+            raise self._skipped[0]
+        refusals.check_columns_found(self._options.columns, self._columns_seen)
         return self._decoded
 
-    def _decode_source(self, source: Source, advance: Callable[[float], None]) -> None:
-        stream, tally, first_line, bytes_shown = LogStream(source), Counter[str](), "", 0
-        blocks = stream.blocks(self._workers.sizes.text_bytes)
-        for filed, scan, block_head in self._workers.map(self._decode_block, blocks):
-            self._store.append(filed)
-            self._decoded.static_payloads.update(scan.static_payloads)
-            tally.update(scan.tally)
-            first_line = first_line or block_head
-            advance(stream.bytes_read - bytes_shown)
-            bytes_shown = stream.bytes_read
-        _refuse_if_unusable(source, tally, first_line)
-        if stream.damage:
+    def _decode_source(
+        self, source: Source, described: dict[str, Any], advance: Callable[[float], None]
+    ) -> None:
+        unpacker, bytes_shown = Unpacker(source), 0
+
+        def show_progress() -> None:
+            nonlocal bytes_shown
+            advance(unpacker.bytes_read - bytes_shown)
+            bytes_shown = unpacker.bytes_read
+
+        self._show_progress, skipped = show_progress, len(self._skipped)
+        for member in unpacker.members():
+            self._decode_member(member, described)
+        described["damage"] += unpacker.damage
+        if not described["formats"]:
+            causes = self._skipped[skipped:]
+            self._skipped.append(refusals.nothing_inside(source.label, unpacker.damage, causes))
+            if not source.in_folder:
+                raise self._skipped[-1]
+        for damage in described["damage"]:
             self._warn(
-                f"{source.label}: {stream.damage}. Only {tally['read']:,} lines could be read, "
-                "so the results are incomplete. Fetch the file again."
+                f"INCOMPLETE RESULTS: {damage}. The {described['records']:,} records that could be "
+                "read are used. Fetch the file again."
             )
+
+    def _decode_member(self, member: Member, described: dict[str, Any]) -> None:
+        written = self._store.written
+        try:
+            for reading in readings_of(member, self._settings):
+                self._decode_file(reading, member.label, described)
+        except NotAisError as error:
+            if self._store.written > written:  # too late to skip it
+                raise
+            if not member.stream.damage:
+                self._skipped.append(error)
+                self._warn(f"Skipped {error}")
+
+    def _decode_file(self, reading: Reading, label: str, described: dict[str, Any]) -> None:
+        tally, filer, is_cut = Counter[str](), Filer(self._store), False
+        for filed, batch in self._workers.map(self._decode_batch, reading.jobs):
+            filer.add(filed)
+            tally.update(batch.tally)
+            if batch.statics:
+                self._decoded.votes.add(batch.statics)
+            is_cut = batch.ends_mid_record
+            refusals.check_fragments(label, tally)
+            refusals.check_vessels(self._decoded.votes.vessels, self._options.tracks.max_vessels)
+            self._show_progress()
+        filer.flush()
+        refusals.check_usable(label, tally, reading)
+        if not reading.is_cleaned and "wild_time" not in self._options.keep:
+            tally["wild_time"] = filer.drop_wild_times()
+        if is_cut:
+            described["damage"].append(f"{label} is cut short within its last line")
+        self._note(reading, label, tally, described)
+
+    def _decode_batch(self, job: Callable[[], Batch]) -> tuple[Filed, Batch]:
+        batch = job()
+        reports, rejected = screen(batch.reports, self._zone)
+        batch.tally.update(rejected)
+        return file_by_hour(reports, reports["time_ms"], reports["time_ms"]), batch
+
+    def _note(
+        self, reading: Reading, label: str, tally: Counter[str], described: dict[str, Any]
+    ) -> None:
         self._decoded.tally.update(tally)
-        self._decoded.is_simulated |= first_line.startswith(SIMULATION_MARK)
-        described = {"path": source.name, "bytes": source.size_bytes, "records": tally["read"]}
-        self._decoded.inputs.append(described)
-
-    def _decode_block(self, block: Block) -> tuple[Filed, Scan, str]:
-        scan = scan_block(block)
-        reports, rejected = screen(scan.reports, self._zone)
-        scan.tally.update(rejected)
-        head = block.text[block.start : block.stop][:200].tobytes().decode("ascii", "replace")
-        filed = file_by_hour(reports, reports["time_ms"], reports["time_ms"])
-        return filed, scan, re.split("[\r\n]", head.strip())[0]
-
-
-def _refuse_if_unusable(source: Source, tally: Counter[str], first_line: str) -> None:
-    if not tally["read"]:
-        raise NotALogError(f"{source.label}: the input is empty. Give a log of NMEA AIS sentences.")
-    start = f"It starts with {first_line[:100]!r}"
-    if not any(tally[fate] for fate in _AIS_FATES):
-        if tally["bad_checksum"]:
-            raise NotALogError(
-                f"{source.label}: every AIS sentence or its tag block fails its checksum "
-                f"({tally['bad_checksum']:,} lines). {start}. Give the log as it was received, "
-                "with one sentence on each line."
+        self._decoded.is_simulated |= reading.is_simulated
+        self._columns_seen.update(reading.columns.values())
+        for vessel in reading.vessels:
+            self._decoded.votes.add_stated(*vessel)
+        described["records"] += tally["read"]
+        described["columns"] |= reading.columns
+        if reading.format not in described["formats"]:
+            described["formats"].append(reading.format)
+        if reading.is_always_utc and tally["local_time"]:
+            self._warn(
+                f"{label}: --input-tz was applied to its times, but {reading.format} is published "
+                "in UTC. Leave the option out, unless you changed them."
             )
-        raise NotALogError(
-            f"{source.label}: no line is an AIS sentence ({tally['read']:,} read). {start}. "
-            "Give a log of NMEA sentences (!AIVDM,...)."
-        )
-    if tally["reports"] and tally["no_time"] == tally["reports"]:
-        raise InputError(
-            f"{source.label}: none of its {tally['reports']:,} position reports has a time stamp "
-            f"that can be read, and AIS itself carries no date. {start}. Record the log with a "
-            "time on each line: a tag block (\\c:1490075479*hh\\), or a Unix time or "
-            "YYYY-MM-DD hh:mm:ss before or after the sentence."
-        )

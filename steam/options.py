@@ -6,27 +6,35 @@ import re
 import tomllib
 import zoneinfo
 from collections.abc import Iterable, Mapping
-from datetime import UTC, datetime, timedelta, timezone, tzinfo
+from datetime import UTC, date, datetime, timedelta, timezone, tzinfo
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
 import msgspec
+import numpy as np
 from msgspec import Meta, Struct
 
 from grids.raster import Box
 from grids.time_axis import parse_step
+from ingest.layouts import parse_columns
 from ingest.sources import expand_home
 from kernels.errors import InputError, unreadable
+from steam import filters
 from steam.methods import METHODS
 from steam.methods.abatement import Technique
 from steam.methods.steam2009 import Steam2009Parameters
 
+Mmsi = Annotated[int, Meta(ge=0, lt=1 << 30)]
+
 _PATH_OPTIONS = ("out", "ships", "scratch")
+_LIST_OPTIONS = ("mmsi", "exclude_mmsi", "ship_type", "exclude_ship_type", "keep")
 
 
 class TrackParameters(Struct, frozen=True, forbid_unknown_fields=True):
     max_gap_hours: Annotated[float, Meta(gt=0, le=8784)] = 72.0  # Jalkanen et al. (2009)
     max_speed_kn: Annotated[float, Meta(gt=0, le=102)] = 50.0
+    merge_seconds: Annotated[float, Meta(ge=0, le=600)] = 40.0
+    max_vessels: Annotated[int, Meta(ge=1)] = 2_000_000  # the world has a few hundred thousand
 
 
 class Options(Struct, frozen=True, forbid_unknown_fields=True):
@@ -42,6 +50,15 @@ class Options(Struct, frozen=True, forbid_unknown_fields=True):
     resolution: Annotated[float, Meta(ge=1e-6, le=360)] | None = None
     step: str | None = None
     input_tz: str = "UTC"
+    columns: dict[str, str] = {}
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    start: str | None = None
+    end: str | None = None
+    mmsi: tuple[Mmsi, ...] = ()
+    exclude_mmsi: tuple[Mmsi, ...] = ()
+    ship_type: tuple[str, ...] = ()
+    exclude_ship_type: tuple[str, ...] = ()
+    keep: tuple[str, ...] = ()
     threads: Annotated[int, Meta(ge=1, le=1024)] | None = None
     scratch: str | None = None
     max_grid_gb: Annotated[float, Meta(gt=0, le=1e9)] = 250.0
@@ -64,6 +81,14 @@ class Options(Struct, frozen=True, forbid_unknown_fields=True):
         return Box(west, south, east, north)
 
     @property
+    def period_ms(self) -> tuple[int, int]:
+        return filters.period_ms(self.start, self.end)
+
+    def wants_type(self, ship_type: str) -> bool:
+        is_chosen = ship_type in self.ship_type or not self.ship_type
+        return is_chosen and ship_type not in self.exclude_ship_type
+
+    @property
     def zone(self) -> tzinfo:
         if self.input_tz.upper() in ("UTC", "Z"):
             return UTC
@@ -80,15 +105,6 @@ class Options(Struct, frozen=True, forbid_unknown_fields=True):
             ) from error
 
 
-def path_names(paths: Any) -> list[str]:
-    """One path or many, as a list of text."""
-    is_many = isinstance(paths, Iterable) and not isinstance(paths, str | bytes)
-    names = list(paths) if is_many else [paths]
-    if hasattr(paths, "columns") or not all(isinstance(each, str | os.PathLike) for each in names):
-        raise InputError(f"Expected names of files, not {type(paths).__name__}.")
-    return [os.fspath(each) for each in names]
-
-
 def load_options(config: Any, given: Mapping[str, Any]) -> Options:
     """The options that were given, over those of the configuration, over the defaults."""
     origin = "config" if isinstance(config, Mapping) else str(config)
@@ -97,9 +113,21 @@ def load_options(config: Any, given: Mapping[str, Any]) -> Options:
     options = _convert(configured | _plain(given), None)
     if options.method not in METHODS:
         raise InputError(f"--method {options.method}: no such method. Use {', '.join(METHODS)}.")
-    _ = options.box, options.zone  # these refuse bad values: better now than after the decoding
-    step = None if options.step is None else parse_step(options.step)
-    return msgspec.structs.replace(options, step=step)
+    _ = (
+        options.box,
+        options.zone,
+        options.period_ms,
+    )  # these refuse bad values: better now than later
+    return msgspec.structs.replace(
+        options,
+        step=None if options.step is None else parse_step(options.step),
+        columns=parse_columns(options.columns),
+        ship_type=filters.parse_ship_types(options.ship_type, "--ship-type"),
+        exclude_ship_type=filters.parse_ship_types(
+            options.exclude_ship_type, "--exclude-ship-type"
+        ),
+        keep=filters.parse_faults(options.keep),
+    )
 
 
 def _plain(values: Mapping[str, Any]) -> dict[str, Any]:
@@ -116,18 +144,38 @@ def _plain(values: Mapping[str, Any]) -> dict[str, Any]:
             plain[name] = [_as_number(part) for part in value.split(",")]
         elif name == "wave_variables" and isinstance(value, str):
             plain[name] = [part.strip() for part in value.split(",")]
+        elif name in _LIST_OPTIONS:
+            plain[name] = [int(each) if str(each).isdecimal() else each for each in _items(value)]
+        elif name == "columns" and not isinstance(value, dict):
+            plain[name] = dict(map(_column_choice, _items(value)))
         elif name in _PATH_OPTIONS and isinstance(value, str):
             plain[name] = expand_home(value)
     return plain
 
 
+def _items(value: Any) -> list[Any]:
+    """One item or many, where text may hold several with commas between."""
+    items = value if isinstance(value, list) else [value]
+    parts = (each.split(",") if isinstance(each, str) else [each] for each in items)
+    return [each.strip() if isinstance(each, str) else each for part in parts for each in part]
+
+
+def _column_choice(item: object) -> tuple[str, str]:
+    field, equals, column = str(item).partition("=")
+    if not equals:
+        raise InputError(f"--columns {item}: give FIELD=NAME, such as --columns time=seen,lat=y")
+    return field.strip(), column
+
+
 def _built_in(value: Any) -> Any:
-    """Paths and zones as text, and NumPy's values and any iterable as Python's own."""
+    """Paths, dates and zones as text, and NumPy's values and any iterable as Python's own."""
     if isinstance(value, Mapping):
         return {name: _built_in(each) for name, each in value.items()}
     if isinstance(value, timezone):
         return datetime.now(value).strftime("%z")
     if isinstance(value, os.PathLike | tzinfo):
+        return str(value)
+    if isinstance(value, date | np.datetime64):
         return str(value)
     if hasattr(value, "tolist"):
         return value.tolist()
@@ -169,6 +217,9 @@ _EXAMPLES = {
     "bbox": "west,south,east,north in degrees, such as --bbox=9,53,31,66",
     "wave_variables": "two names, such as --wave-variables hs,thq",
     "wave_direction": "from or to",
+    "mmsi": "numbers of up to nine digits, with commas between",
+    "exclude_mmsi": "numbers of up to nine digits, with commas between",
+    "date_order": "dmy, mdy or ymd",
     "waves": "a list of files",
     "step": "text such as 1h",
     "resolution": "the cell size in degrees, such as 0.05",

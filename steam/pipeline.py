@@ -3,15 +3,17 @@
 import json
 from collections.abc import Sequence
 from contextlib import ExitStack, closing
+from itertools import compress
 from pathlib import Path
 from typing import Any
 
-from ingest.statics import resolve_statics
+import numpy as np
+
+from ingest.sources import TableSource
 from ingest.store import HourlyStore
-from kernels.errors import InputError
-from kernels.records import LEG, REPORT
+from kernels.records import LEG
 from steam import result_files, summary
-from steam.decoding import Decoded, Decoder
+from steam.accounting import account_for, active_vessels, no_positions
 from steam.engine import Totals
 from steam.fleet.matching import build_fleet, doubtful_matches
 from steam.gridding import Gridding, fit_grid
@@ -20,13 +22,14 @@ from steam.options import Options
 from steam.preparation import prepare
 from steam.progress import Progress
 from steam.publishing import staged
-from steam.tracking import Tracker, make_legs
+from steam.tracking import Extent, file_legs, fixes_as_legs, legs_of
+from steam.traffic import Traffic
 from steam.vessel_table import write_vessels
 from steam.workers import BatchSizes, Workers
 
 
 def run_inventory(
-    inputs: Sequence[str],
+    inputs: Sequence[str | TableSource],
     out: Path,
     options: Options,
     progress: Progress,
@@ -38,42 +41,41 @@ def run_inventory(
 
     with staged(out) as stage, ExitStack() as cleanup:
         scratch = Path(options.scratch or stage)
-        reports = cleanup.enter_context(closing(HourlyStore(REPORT, scratch)))
         legs = cleanup.enter_context(closing(HourlyStore(LEG, scratch)))
         workers = cleanup.enter_context(closing(Workers(options.threads, sizes or BatchSizes())))
 
-        decoded = Decoder(reports, options.zone, workers, warnings.append).decode(sources, progress)
-        if not len(reports):
-            raise _no_positions(decoded)
+        with Traffic(
+            sources, options, register.by_mmsi, scratch, workers, progress, warnings.append
+        ) as traffic:
+            extent = file_legs(traffic.legs(), legs, options, workers)
+        decoded, tracker, statics = traffic.decoded, traffic.tracker, traffic.roster.statics
 
-        tracker = Tracker(options.tracks)
-        extent = make_legs(reports, legs, tracker, workers, progress)
-        reports.close()
+        fleet = build_fleet(tracker.mmsi.tolist(), statics, register)
+        is_wanted = np.array([options.wants_type(ship.ship_type) for ship in fleet], bool)
+        is_shown = is_wanted & active_vessels(traffic)
+        account = account_for(traffic, is_shown)
+        if not is_shown.any():
+            raise no_positions(traffic, account)
+        if not is_wanted.all():
+            every_leg, legs = legs, cleanup.enter_context(closing(HourlyStore(LEG, scratch)))
+            extent = file_legs(legs_of(every_leg, is_wanted, options), legs, options, workers)
+            every_leg.close()
+        if not len(legs):
+            extent = Extent(fixes_as_legs(tracker.last_fixes[is_shown]))
+        extent.set_period(options)
         raster, axis = fit_grid(options, extent, len(METHODS[options.method].species))
 
-        statics = resolve_statics(decoded.static_payloads)
-        fleet = build_fleet(tracker.mmsi.tolist(), statics, register)
-        warnings += doubtful_matches(fleet, statics)
+        warnings += doubtful_matches(compress(fleet, is_shown), statics)
         method = METHODS[options.method](fleet, options.steam2009, techniques)
-
         totals = Totals(method, len(fleet))
         gridding = Gridding(legs, method, waves, raster, axis)
         attributes = summary.grid_attributes(options, decoded)
         gridding.write(stage / result_files.GRID, attributes, totals, workers, progress)
 
-        write_vessels(stage, method.ships, totals.by_vessel, tracker.counts, decoded.is_simulated)
-        facts = summary.RunFacts(options, decoded, tracker.counts, extent, gridding, totals)
+        ships = list(compress(method.ships, is_shown))
+        amounts, counts = totals.by_vessel[is_shown], tracker.counts[is_shown]
+        write_vessels(stage, ships, amounts, counts, decoded.is_simulated)
+        facts = summary.RunFacts(options, decoded, account, ships, extent, gridding, totals)
         result = summary.summarise(facts, warnings)
         (stage / result_files.SUMMARY).write_text(json.dumps(result, indent=2) + "\n", "utf-8")
     return result
-
-
-def _no_positions(decoded: Decoded) -> InputError:
-    others = len(decoded.inputs) - 1
-    where = decoded.inputs[0]["path"] + (f" and {others} more" if others else "")
-    fates = {"static": decoded.tally["static"], **summary.rejected_lines(decoded.tally)}
-    counts = ", ".join(f"{count:,} {fate}" for fate, count in fates.items() if count)
-    return InputError(
-        f"{where}: no position could be used. Of {decoded.tally['read']:,} lines: {counts}. "
-        "Give a log with timed position reports (AIS types 1, 2, 3, 18, 19 or 27)."
-    )

@@ -9,7 +9,7 @@ from grids.raster import Raster
 from grids.waves.field import WaveField, wave_fields
 from grids.waves.files import find_layers, reader_for
 from grids.waves.layers import WaveChoices
-from ingest.sources import Source, find_sources
+from ingest.sources import Source, TableSource, find_sources
 from kernels.errors import InputError
 from steam import result_files
 from steam.fleet.register import Register, read_register
@@ -19,22 +19,19 @@ from steam.options import Options
 
 
 class Prepared(NamedTuple):
-    sources: list[Source]
+    sources: list[Source | TableSource]
     register: Register
     techniques: dict[str, Technique]
     waves: list[WaveField]
 
 
 def prepare(
-    inputs: Sequence[str], out: Path, options: Options, warn: Callable[[str], None]
+    inputs: Sequence[str | TableSource], out: Path, options: Options, warn: Callable[[str], None]
 ) -> Prepared:
-    sources, wave_sources = find_sources(inputs), find_sources(options.waves)
-    if not sources:
-        raise InputError("No input was given. Name at least one AIS log.")
-    named = [source.name for source in sources + wave_sources if not source.in_folder]
-    _refuse_to_overwrite(out, filter(None, [*named, options.ships]))
-    if options.scratch and not Path(options.scratch).is_dir():
-        raise InputError(f"--scratch {options.scratch}: no such folder. Make it, or name another.")
+    sources, wave_sources = find_inputs(inputs, options), find_sources(options.waves)
+    files = [source for source in (*sources, *wave_sources) if isinstance(source, Source)]
+    named = [*(source.name for source in files if not source.in_folder), options.ships]
+    refuse_to_overwrite([out / name for name in result_files.ALL], filter(None, named))
     if options.box:
         raster = Raster.covering(options.box, options.resolution)
         check_raster_fits(raster, len(METHODS[options.method].species))
@@ -43,13 +40,25 @@ def prepare(
     return Prepared(sources, register, techniques, _open_waves(wave_sources, options, warn))
 
 
-def _refuse_to_overwrite(out: Path, paths: Iterable[str]) -> None:
-    results = [out / name for name in result_files.ALL if (out / name).exists()]
+def find_inputs(
+    inputs: Sequence[str | TableSource], options: Options
+) -> list[Source | TableSource]:
+    files = find_sources(each for each in inputs if isinstance(each, str))
+    tables = [each for each in inputs if isinstance(each, TableSource)]
+    if not (files or tables):
+        raise InputError("No input was given. Name at least one AIS file.")
+    if options.scratch and not Path(options.scratch).is_dir():
+        raise InputError(f"--scratch {options.scratch}: no such folder. Make it, or name another.")
+    return [*files, *tables]
+
+
+def refuse_to_overwrite(results: Iterable[Path], paths: Iterable[str]) -> None:
+    results = list(filter(Path.exists, results))
     for path in paths:
         if Path(path).exists() and any(result.samefile(path) for result in results):
             raise InputError(
                 f"{path}: is an input, and the results would replace it. "
-                "Rename it, or give --out another folder."
+                "Rename it, or give another --out."
             )
 
 

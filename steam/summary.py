@@ -1,15 +1,16 @@
 """summary.json, and what the other result files say about the run."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import msgspec
 import numpy as np
 
-from kernels.records import HOUR_MS
+from steam.accounting import doubts_about
 from steam.decoding import Decoded
 from steam.engine import Totals
+from steam.fleet.ship import Ship
 from steam.gridding import Gridding
 from steam.options import Options
 from steam.tracking import Extent
@@ -17,30 +18,15 @@ from steam.version import __version__
 
 FORMAT_VERSION = 1  # of summary.json, emissions.nc and the vessel tables together
 
-_REJECTED_WHILE_DECODING = (
-    "comment",
-    "not_ais",
-    "bad_checksum",
-    "malformed",
-    "incomplete_message",
-    "other_message_type",
-    "no_time",
-    "position_not_available",
-)
-_NOTABLE_SHARE = 0.2  # of position reports lost to one fault
-
 
 class RunFacts(NamedTuple):
     options: Options
     decoded: Decoded
-    tracks: np.ndarray  # TRACK
+    account: dict[str, Any]
+    ships: Sequence[Ship]
     extent: Extent
     gridding: Gridding
     totals: Totals
-
-
-def rejected_lines(tally: Mapping[str, int]) -> dict[str, int]:
-    return {reason: tally[reason] for reason in _REJECTED_WHILE_DECODING if tally[reason]}
 
 
 def grid_attributes(options: Options, decoded: Decoded) -> dict[str, str | int]:
@@ -56,55 +42,39 @@ def grid_attributes(options: Options, decoded: Decoded) -> dict[str, str | int]:
 
 
 def summarise(facts: RunFacts, warnings: list[str]) -> dict[str, Any]:
-    options, decoded, tracks, extent, gridding, totals = facts
+    options, decoded, account, ships, extent, gridding, totals = facts
     first_ms, last_ms = extent.period_ms
     summary = {
         "format_version": FORMAT_VERSION,
         "version": __version__,
         "method": options.method,
         "simulated": decoded.is_simulated,
-        "period": {"start": _iso(first_ms), "end": _iso(last_ms)},
+        "period": {"start": iso_time(first_ms), "end": iso_time(last_ms)},
         "totals_kg": totals.mass_kg,
         "outside_grid_kg": totals.outside_grid_kg,
         "activity": {
             name: totals.of(name) for name in ("hours", "distance_nm", "main_kwh", "aux_kwh")
         },
-        "vessels": len(tracks),
-        "particulars": _count_particulars(gridding),
-        "records": _records(decoded.tally, tracks),
-        "unbridged_gaps": {
-            "count": int(tracks["gaps"].sum()),
-            "hours": float(tracks["gap_ms"].sum() / HOUR_MS),
-        },
+        "vessels": len(ships),
+        "particulars": _count_particulars(ships),
+        **account,
         "wave_coverage": _wave_coverage(totals) if gridding.waves else None,
         "grid": _describe_grid(gridding),
         "inputs": decoded.inputs,
         "options": msgspec.json.decode(msgspec.json.encode(options)),
     }
     del summary["options"]["out"]
-    return summary | {"warnings": warnings + _doubts(summary)}
+    return summary | {"warnings": warnings + _doubts(summary) + doubts_about(account)}
 
 
-def _iso(time_ms: int) -> str:
+def iso_time(time_ms: int) -> str:
     unit = "ms" if time_ms % 1000 else "s"
     return f"{np.datetime64(time_ms, 'ms').astype(f'datetime64[{unit}]')}Z"
 
 
-def _count_particulars(gridding: Gridding) -> dict[str, int]:
-    counts = Counter(ship.particulars for ship in gridding.method.ships)
+def _count_particulars(ships: Sequence[Ship]) -> dict[str, int]:
+    counts = Counter(ship.particulars for ship in ships)
     return {origin: counts[origin] for origin in ("register", "estimated", "default")}
-
-
-def _records(tally: Mapping[str, int], tracks: np.ndarray) -> dict[str, Any]:
-    """`read` is the sum of all the others."""
-    by_tracks = {"duplicate": tracks["duplicates"].sum(), "position_jump": tracks["jumps"].sum()}
-    return {
-        "read": tally["read"],
-        "positions": int(tracks["fixes"].sum()),
-        "static": tally["static"],
-        "supporting": tally["supporting"],
-        "rejected": rejected_lines(tally) | {why: int(n) for why, n in by_tracks.items() if n},
-    }
 
 
 def _wave_coverage(totals: Totals) -> float:
@@ -124,7 +94,7 @@ def _describe_grid(gridding: Gridding) -> dict[str, Any]:
 
 def _doubts(summary: dict[str, Any]) -> list[str]:
     """Signs that a run which worked is not the one that the user meant."""
-    fuel_kg, records = summary["totals_kg"]["fuel"], summary["records"]
+    fuel_kg = summary["totals_kg"]["fuel"]
     checks = {
         "No vessel has two fixes that can be joined, so all emissions are zero.": (
             summary["activity"]["hours"] == 0
@@ -139,8 +109,4 @@ def _doubts(summary: dict[str, Any]) -> list[str]:
             summary["options"]["ships"] and not summary["particulars"]["register"]
         ),
     }
-    for reason in ("no_time", "bad_checksum", "position_jump"):
-        lost, used = records["rejected"].get(reason, 0), records["positions"]
-        message = f"{lost:,} records were rejected as {reason}, against {used:,} fixes used."
-        checks[message] = lost > _NOTABLE_SHARE * (lost + used)
     return [message for message, holds in checks.items() if holds]

@@ -1,4 +1,4 @@
-"""The tables that end a run."""
+"""The tables that end a command."""
 
 from pathlib import Path
 from typing import Any
@@ -9,11 +9,54 @@ from rich.table import Table
 
 _SPECIES_LABELS = {"fuel": "Fuel", "nox": "NOx (as NO2)", "sox": "SOx (as SO2)", "co2": "CO2"}
 
+_FAULTS_OF_REPORTS = ("speed_not_available", "contradicted_speed")
+_INPUTS_LISTED = 10
+
+
+def _console(is_simulated: bool) -> Console:
+    console = Console(markup=False, highlight=False, emoji=False, soft_wrap=True)
+    if is_simulated:
+        console.print("SIMULATED traffic: these are not real ships.", style="bold yellow")
+    return console
+
+
+def print_findings(findings: dict[str, Any]) -> None:
+    console, inputs = _console(findings["simulated"]), findings["inputs"]
+    for each in inputs[:_INPUTS_LISTED]:
+        console.print(f"{each['path']}: {', '.join(each['formats'])}; {each['records']:,} records")
+    if inputs[_INPUTS_LISTED:]:
+        console.print(f"and {len(inputs) - _INPUTS_LISTED:,} more files")
+    layouts = (" ".join(map("=".join, each["columns"].items())) for each in inputs)
+    for columns in filter(None, dict.fromkeys(layouts)):
+        console.print(f"Columns: {columns}")
+    if vessels := findings["vessels"]:
+        west, south, east, north = findings["bbox"]
+        described = findings["vessels_with_static_data"]
+        console.print("Period: {start} to {end}".format(**findings["period"]))
+        console.print(
+            f"Area: longitude {west:.3f} to {east:.3f}, latitude {south:.3f} to {north:.3f}"
+        )
+        console.print(
+            f"Vessels: {vessels:,}; with static data: {described:,} ({described / vessels:.0%})"
+        )
+    else:
+        console.print("No position can be used.")
+    _print_account(console, findings)
+
+
+def _print_account(console: Console, account: dict[str, Any]) -> None:
+    console.print(_records_table(account["records"]))
+    if account["faults"]:
+        table = _table("Faults handled", "count", "")
+        for name, count in account["faults"].items():
+            table.add_row(
+                name, f"{count:,}", "reports" if name in _FAULTS_OF_REPORTS else "vessels"
+            )
+        console.print(table)
+
 
 def print_summary(summary: dict[str, Any], out: Path) -> None:
-    console = Console(markup=False, highlight=False, emoji=False, soft_wrap=True)
-    if summary["simulated"]:
-        console.print("SIMULATED traffic: these are not real emissions.", style="bold yellow")
+    console = _console(summary["simulated"])
     period, particulars, grid = summary["period"], summary["particulars"], summary["grid"]
     console.print(f"{summary['method']}, {period['start']} to {period['end']}")
     console.print(
@@ -28,7 +71,7 @@ def print_summary(summary: dict[str, Any], out: Path) -> None:
     if summary["wave_coverage"] is not None:
         console.print(f"Wave data: {summary['wave_coverage']:.1%} of sailing hours")
     console.print(_totals_table(summary))
-    console.print(_records_table(summary["records"]))
+    _print_account(console, summary)
     console.print(f"Results are in {out}")
 
 
@@ -48,7 +91,7 @@ def _totals_table(summary: dict[str, Any]) -> Table:
 
 
 def _records_table(records: dict[str, Any]) -> Table:
-    table = _table("Records", "lines", "share")
+    table = _table("Records", "count", "share")
     counts = {"read": records["read"]}
     counts |= {f"used: {name}": records[name] for name in ("positions", "static", "supporting")}
     counts |= {f"rejected: {reason}": count for reason, count in records["rejected"].items()}

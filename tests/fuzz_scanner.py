@@ -11,7 +11,6 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from ingest.statics import resolve_statics
 from kernels.sums import add_to_rows
 from tests.support import checksummed, encode, scan, static_lines, tag
 
@@ -44,7 +43,7 @@ def main(rounds):
     for _ in range(rounds):
         found = scan(b"\n".join(mangled(chance) for _ in range(chance.randint(1, 6))))
         assert sum(found.tally.values()) == 2 * found.tally["read"]
-        resolve_statics(Counter(found.static_payloads))
+        found.statics.read(range(len(found.statics.keys)))
         seen.update(found.tally)
     assert min(seen[fate] for fate in ("reports", "static", "malformed", "supporting")) > 0
 

@@ -13,7 +13,8 @@ from click.testing import CliRunner
 
 import steam
 from ingest.nmea import scan_block
-from ingest.streams import Block
+from ingest.statics import StaticVotes, settle
+from ingest.text import Block
 from steam.cli import main
 
 SPHERE = pyproj.Geod(a=6_371_000, b=6_371_000)
@@ -58,9 +59,9 @@ def position_line(fix):
     return tag(f"c:{T0 + fix.time_s}") + sentence
 
 
-def static_lines(mmsi=MMSI, length=0, beam=0, **fields):
+def static_lines(mmsi=MMSI, length=0, beam=0, time_s=0, **fields):
     size = {"to_bow": length, "to_port": beam}
-    return [tag(f"c:{T0}") + each for each in encode(type=5, mmsi=mmsi, **size, **fields)]
+    return [tag(f"c:{T0 + time_s}") + each for each in encode(type=5, mmsi=mmsi, **size, **fields)]
 
 
 def voyage(speed_kn, seconds=HOUR, every_s=60, start=(20.0, 58.0), course=0.0, mmsi=MMSI):
@@ -70,6 +71,10 @@ def voyage(speed_kn, seconds=HOUR, every_s=60, start=(20.0, 58.0), course=0.0, m
         lon, lat, _ = SPHERE.fwd(*start, course, speed_kn * 1852 * time_s / HOUR)
         fixes.append(Fix(time_s, lon, lat, speed_kn, mmsi))
     return fixes
+
+
+def later(fixes, seconds):
+    return [fix._replace(time_s=fix.time_s + seconds) for fix in fixes]
 
 
 def write_log(path, items):
@@ -86,12 +91,30 @@ def write_register(path, rows):
     return path
 
 
-def run(folder, items, ships=None, **options):
-    """Run on fixes and ready-made lines. Warnings are left to be read in the summary."""
-    register = write_register(folder / "ships.csv", ships) if ships else None
+def run_on(inputs, **options):
+    """Warnings are left to be read in the summary."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", UserWarning)
-        return steam.run(write_log(folder / "ais.log", items), ships=register, **options)
+        return steam.run(inputs, **{"method": "steam2009"} | options)
+
+
+def run(folder, items, ships=None, **options):
+    """Run on fixes and ready-made lines."""
+    register = write_register(folder / "ships.csv", ships) if ships else None
+    return run_on(write_log(folder / "ais.log", items), ships=register, **options)
+
+
+def rejected(result):
+    return result.summary["records"]["rejected"]
+
+
+def assert_refused(folder, arguments, *words):
+    before = sorted(folder.rglob("*"))
+    done = command("run", *arguments, "--out", folder / "new/results")
+    assert (done.exit_code, done.stdout) == (2, "")
+    (message,) = [line for line in done.stderr.splitlines() if not line.startswith("Compiling")]
+    assert all(word in message for word in words), message
+    assert sorted(folder.rglob("*")) == before
 
 
 def only_vessel(result):
@@ -108,6 +131,12 @@ def cell_kg(grid, species="fuel"):
 def scan(text):
     data = text if isinstance(text, bytes) else text.encode()
     return scan_block(Block(np.frombuffer(data + bytes(8), np.uint8).copy(), 0, len(data)))
+
+
+def statics_in(text):
+    votes = StaticVotes()
+    votes.add(scan(text).statics)
+    return {mmsi: settle(claims) for mmsi, claims in votes.by_vessel().items()}
 
 
 def command(*arguments):

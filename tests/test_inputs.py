@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 import steam
-from tests.support import Fix, command, position_line, static_lines, voyage, write_log
+from tests.support import Fix, assert_refused, position_line, static_lines, voyage, write_log
 
 LINES = [position_line(fix) for fix in voyage(12)]
 TEXT = "\n".join(LINES) + "\n"
@@ -92,15 +92,6 @@ def test_input_tz_leaves_epochs_alone(tmp_path):
     assert summary["period"]["start"] == "2020-09-13T00:00:00Z"
 
 
-def assert_refused(folder, arguments, *words):
-    before = sorted(folder.rglob("*"))
-    done = command("run", *arguments, "--out", folder / "new/results")
-    assert (done.exit_code, done.stdout) == (2, "")
-    (message,) = [line for line in done.stderr.splitlines() if not line.startswith("Compiling")]
-    assert all(word in message for word in words), message
-    assert sorted(folder.rglob("*")) == before
-
-
 @pytest.mark.parametrize(
     ("content", "words"),
     [
@@ -110,10 +101,11 @@ def assert_refused(folder, arguments, *words):
         (gzip.compress(b""), ["empty", "Give a log"]),
         (bytes(range(256)) * 20, ["binary", "Give a log"]),
         (b"\x1f\x8b" + bytes(range(256)), ["damaged", "Fetch it again"]),
-        (b"PK\x03\x04" + bytes(99), ["zip", "Unpack"]),
+        (b"PK\x03\x04" + bytes(20), ["cut short", "Fetch it again"]),
         (b"x" * (17 << 20), ["longer than 16 MB", "each line"]),
         (UNTIMED.encode(), ["time stamp", "61 position reports", "Record the log"]),
-        (b"MMSI,LAT,LON\n1,2,3\n", ["no line is an AIS sentence", "MMSI,LAT,LON"]),
+        (b"MMSI,LAT,LON\n1,2,3\n", ["as time among MMSI, LAT, LON", "--columns time=NAME"]),
+        (b"Dear colleague\n", ["no line is an AIS sentence", "Dear colleague"]),
         (TEXT.replace("AIVDM", "ABVDM").encode(), ["checksum", "as it was received"]),
         ("\n".join(static_lines()).encode(), ["no position could be used", "2 static"]),
         (position_line(Fix(0, 181, 91)).encode(), ["1 position_not_available"]),

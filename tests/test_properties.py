@@ -27,6 +27,11 @@ ANY_GAP_S = st.one_of(
     st.integers(700, 9 * HOUR),
 )
 SPEEDS_KN = st.one_of(st.sampled_from([0, 1, 5, 102.3]), st.integers(0, 300).map(lambda n: n / 10))
+# The speeds and places are drawn at random, so they contradict each other.
+AS_REPORTED = {
+    "keep": "contradicted_speed,position_jump",
+    "config": {"tracks": {"merge_seconds": 0}},
+}
 
 ships = st.fixed_dictionaries(
     {
@@ -52,7 +57,8 @@ def tracks(draw, gaps_s=ANY_GAP_S, places=PLACES, courses=None):
     for _ in range(draw(st.integers(2, 8))):
         fixes.append(Fix(time_s, round(lon * 6e5) / 6e5, round(lat * 6e5) / 6e5, draw(SPEEDS_KN)))
         gap_s, course = draw(gaps_s), draw(st.integers(0, 359) if courses is None else courses)
-        metres = min(draw(st.sampled_from([0, 0.3, 3, 9, 14])) * gap_s, 150_000)
+        metres_per_s = draw(st.sampled_from([0.3, 3, 9, 14] + [0] * (gap_s > 30)))  # else an echo
+        metres = min(metres_per_s * gap_s, 150_000)
         (lon, lat, _), time_s = SPHERE.fwd(lon, lat, course, metres), time_s + gap_s
     return fixes
 
@@ -85,7 +91,7 @@ def assert_amounts_agree(vessel, expected):
 
 @given(ships, tracks())
 def test_the_kernels_agree_with_the_plain_model(folder, ship, fixes):
-    result = run(folder, fixes, [ship | {"mmsi": MMSI}], step="total")
+    result = run(folder, fixes, [ship | {"mmsi": MMSI}], step="total", **AS_REPORTED)
     assert_amounts_agree(only_vessel(result), plain_model.vessel_amounts(ship, fixes))
 
 
@@ -98,7 +104,7 @@ def test_the_kernels_agree_with_the_plain_model(folder, ship, fixes):
 def test_the_kernels_agree_with_the_plain_model_in_waves(folder, ship, fixes, height_m):
     area = {"lon": (0, 20, 40), "lat": (-20, 30), "hours": (0, 24)}
     waves = write_waves(folder / "waves.nc", height_m, 0.0, **area)
-    result = run(folder, fixes, [ship | {"mmsi": MMSI}], waves=waves, step="total")
+    result = run(folder, fixes, [ship | {"mmsi": MMSI}], waves=waves, step="total", **AS_REPORTED)
     assert_amounts_agree(
         only_vessel(result), plain_model.vessel_amounts(ship, fixes, (height_m, 0))
     )
@@ -108,7 +114,9 @@ def test_the_kernels_agree_with_the_plain_model_in_waves(folder, ship, fixes, he
 def test_the_grid_agrees_with_dense_sampling(folder, ship, fixes, step):
     lon, lat = fixes[0].lon, fixes[0].lat
     bbox = (lon - 0.3137, lat - 0.2113, lon + 0.4, lat + 0.3)
-    result = run(folder, fixes, [ship | {"mmsi": MMSI}], bbox=bbox, resolution=0.05, step=step)
+    result = run(
+        folder, fixes, [ship | {"mmsi": MMSI}], bbox=bbox, resolution=0.05, step=step, **AS_REPORTED
+    )
     bounds = [result.grid[f"{name}_bnds"].values for name in ("time", "lat", "lon")]
     bounds[0] = bounds[0].astype("datetime64[s]").astype(int) - T0
     edges = [np.append(each[:, 0], each[-1, 1]) for each in bounds]
@@ -155,7 +163,8 @@ def test_a_track_of_any_jumps_counts_each_report_and_each_hour_once(folder, step
     assert records["positions"] + sum(records["rejected"].values()) == len(fixes)
     assert min(records["positions"], *records["rejected"].values(), 1) > 0
     accounted_hours = activity["hours"] + summary["unbridged_gaps"]["hours"]
-    assert accounted_hours <= (times_s[-1] - times_s[0]) / HOUR + 1e-9
+    tracks = 4 if summary["faults"].get("shared_mmsi") else 1  # the places that are far apart
+    assert accounted_hours <= tracks * (times_s[-1] - times_s[0]) / HOUR + 1e-9
     assert activity["distance_nm"] <= 50 * (activity["hours"] + len(fixes) * 10 / HOUR)
 
 

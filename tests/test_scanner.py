@@ -3,7 +3,6 @@
 import os
 import subprocess
 import sys
-from collections import Counter
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -11,8 +10,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ingest.statics import resolve_statics
-from tests.support import checksummed, encode, scan, static_lines, tag
+from tests.support import checksummed, encode, scan, static_lines, statics_in, tag
 
 (SENTENCE,) = encode(type=1, mmsi=230_000_001, lon=-61.5, lat=15.75, speed=12.3)
 EPOCH = 1_490_075_479  # 2017-03-21 05:51:19 UTC
@@ -23,7 +21,7 @@ def fates(text):
 
 
 def names(lines):
-    statics = resolve_statics(Counter(scan("\n".join(lines)).static_payloads))
+    statics = statics_in("\n".join(lines))
     return {mmsi: (static.name, static.draught_m) for mmsi, static in statics.items()}
 
 
@@ -175,7 +173,7 @@ def test_static_data_go_by_majority_and_merge_over_messages():
     lines += encode(type=24, mmsi=7, partno=0, shipname="YACHT")
     lines += encode(type=24, mmsi=7, partno=1, ship_type=36, to_bow=9, to_stern=3)
     lines += encode(type=24, mmsi=982_300_001, partno=1, ship_type=50, mothership_mmsi=230_000_001)
-    statics = resolve_statics(Counter(scan("\n".join(lines)).static_payloads))
+    statics = statics_in("\n".join(lines))
     assert statics[230_000_001].name == "RIGHT"
     assert (statics[7].name, statics[7].ais_type, statics[7].length_m) == ("YACHT", 36, 12)
     assert statics[982_300_001].length_m is None
@@ -183,7 +181,7 @@ def test_static_data_go_by_majority_and_merge_over_messages():
 
 def test_repeats_of_a_static_message_are_decoded_once():
     lines = [line for day in (1, 2) for line in static_lines(day=day, destination=f"PORT {day}")]
-    assert len(set(scan("\n".join(lines)).static_payloads)) == 1
+    assert len(set(scan("\n".join(lines)).statics.keys)) == 1
 
 
 def test_no_read_out_of_bounds_on_mangled_lines(tmp_path):

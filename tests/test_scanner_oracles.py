@@ -10,8 +10,7 @@ import numpy as np
 import pyais
 from pytest import approx
 
-from ingest.statics import resolve_statics
-from tests.support import checksummed, scan
+from tests.support import checksummed, scan, statics_in
 
 SENTENCE = re.compile(rb"!(..VD[MO],1,1,\d?,\w?,([123BCK][0-W`-w]*),(\d))\*([0-9A-Fa-f]{2})")
 FULL_BITS = {"1": 168, "2": 168, "3": 168, "B": 168, "C": 312, "K": 96}
@@ -98,8 +97,7 @@ def test_positions_agree_with_gpsd(shared):
 
 
 def test_static_data_agree_with_gpsd(shared):
-    payloads = scan((shared / "nmea/gpsd_sample.aivdm").read_bytes()).static_payloads
-    statics = resolve_statics(Counter(payloads))
+    statics = statics_in((shared / "nmea/gpsd_sample.aivdm").read_bytes())
     expected = [each for each in gpsd_expected(shared) if "to_bow" in each]
     assert {each["type"] for each in expected} == {5, 19, 24}
     for each in expected:

@@ -4,8 +4,8 @@ import csv
 from collections import Counter
 from pathlib import Path
 
+from ingest.nmea import SIMULATION_MARK
 from kernels.errors import InputError
-from steam.decoding import SIMULATION_MARK
 from steam.progress import Progress
 from steam.publishing import staged
 from steam.simulator.feed import Feed

@@ -1,0 +1,129 @@
+"""JSON lines, JSON lists and AISHub's XML. Kernels pick the values out, as columns of text."""
+
+import re
+from collections.abc import Iterator, Mapping
+from functools import partial
+
+import numpy as np
+import pyarrow as pa
+
+from ingest.arrow_columns import from_cells
+from ingest.distinct import as_cells
+from ingest.json_layouts import LINE_PREFIX, find_json_layout, keys_in
+from ingest.layouts import describe_lack
+from ingest.nmea import scan_block
+from ingest.reading import Batch, Reading, Settings
+from ingest.streams import ByteStream, DamagedError
+from ingest.tables import Part, read_table
+from ingest.text import HEAD_BYTES, Block, cut_at_lines
+from kernels import json_lines
+from kernels.csv_lines import count_newlines
+from kernels.errors import NotAisError
+from kernels.jit import collect
+from kernels.text import PADDING_BYTES
+
+_ONE_LINE_OBJECT = re.compile(rb'^[^{\n]*\{\s*".*\}\s*,?\s*$', re.MULTILINE)
+_LIST_OF_RECORDS = re.compile(rb'\s*(\[|\{.{0,300}?"(features|data|vessels)"\s*:\s*\[)', re.DOTALL)
+
+
+def read_json(stream: ByteStream, label: str, settings: Settings) -> Reading:
+    kind, stream = _as_json_lines(stream)
+    head = stream.peek(HEAD_BYTES)
+    layout, keys = find_json_layout(head, settings.columns)
+    blocks = cut_at_lines(stream, label, settings.text_bytes)
+    if "time" in keys and "nmea" in keys_in(head) and re.search(rb'"nmea"\s*:\s*\[', head):
+        picker = _Picker({"nmea": ["nmea"], "time": keys["time"]})
+        jobs = (partial(picker.scan_sentences, block) for block in blocks)
+        return Reading(f"{layout.publisher.name} {kind}".strip(), jobs)
+    if layout.lacks:
+        raise NotAisError(describe_lack(layout, label))
+    picker = _Picker(keys)
+    return read_table(
+        (partial(picker.part, block) for block in blocks), layout, kind, label, settings
+    )
+
+
+def _as_json_lines(stream: ByteStream) -> tuple[str, ByteStream]:
+    head = stream.peek(HEAD_BYTES)
+    if head.lstrip().startswith(b"<"):
+        return "XML", ByteStream.of(_elements_as_lines(stream), stream)
+    is_list = bool(_LIST_OF_RECORDS.match(head))
+    is_spread = head.lstrip().startswith(b"{") and not _ONE_LINE_OBJECT.search(head)
+    if is_list or is_spread:
+        return "JSON", ByteStream.of(_items_as_lines(stream, is_list), stream)
+    return "JSON lines", stream
+
+
+def _items_as_lines(stream: ByteStream, is_list: bool) -> Iterator[bytes]:
+    """Objects that merely follow one another are read as if they were in a list."""
+    nesting = np.zeros(1, json_lines.NESTING)
+    nesting["lists"] = not is_list
+    for piece in stream.pieces():
+        lines = np.empty(2 * len(piece), np.uint8)
+        size = json_lines.list_items_to_lines(np.frombuffer(piece, np.uint8), nesting, lines)
+        yield lines[:size].tobytes()
+    if nesting["depth"] or nesting["lists"] > (not is_list):
+        raise DamagedError("is cut short")
+
+
+def _elements_as_lines(stream: ByteStream) -> Iterator[bytes]:
+    """<vessel MMSI="1" .../> becomes {"MMSI":"1" ...}, which is all that the kernel needs."""
+    rest = b""
+    for piece in stream.pieces():
+        whole, _, rest = (rest + piece).rpartition(b"/>")
+        elements = b"}\n{".join(re.findall(rb"<vessel\s([^<]*?)/>", whole + b"/>"))
+        plain = elements.replace(b"\\", b" ").replace(b"&amp;", b"&")
+        yield (
+            b"{" + re.sub(rb'(\w+)="([^"]*)"\s*', rb'"\1":"\2",', plain) + b"}\n" if plain else b""
+        )
+        rest = rest[-HEAD_BYTES:]
+    if b"</" not in rest:
+        raise DamagedError("is cut short")
+
+
+class _Picker:
+    def __init__(self, keys: Mapping[str, list[str]]) -> None:
+        self._keys = np.zeros(json_lines.KEY_SLOTS, json_lines.KEY)
+        distinct = list(dict.fromkeys(map(tuple, keys.values())))  # one key may serve two fields
+        self._column_of = {field: distinct.index(tuple(each)) for field, each in keys.items()}
+        for column, names in enumerate(distinct):
+            for rank, name in enumerate(names):
+                spelled = b"" if name == LINE_PREFIX else name.encode()
+                json_lines.add_key(self._keys, np.frombuffer(spelled, np.uint8), column, rank)
+
+    def _pick(self, block: Block) -> tuple[dict[str, np.ndarray], dict[str, int], bool]:
+        """Each field's VALUEs, the lines left out, and whether the text ends within a record."""
+        text = block.text[block.start : block.stop]
+        shape = count_newlines(text) + 1, len(self._column_of)
+        picked = json_lines.Picked(self._keys, np.empty(shape, json_lines.VALUE))
+        found = json_lines.pick_values(block.text, block.start, block.stop, picked)
+        rows, malformed, ends_malformed = found
+        values = picked.values[:rows]
+        is_ais = values["stop"][:, 0] > 0  # the first column is the identity, or the sentences
+        by_field = {field: values[is_ais, column] for field, column in self._column_of.items()}
+        left_out = {"malformed": malformed, "not_ais": rows - int(is_ais.sum())}
+        return by_field, left_out, ends_malformed and text[-1] != ord("\n")
+
+    def part(self, block: Block) -> Part:
+        values, left_out, is_cut = self._pick(block)
+        cells = {field: _gather(block.text, each) for field, each in values.items()}
+        return Part(pa.record_batch(cells), left_out, is_cut)
+
+    def scan_sentences(self, block: Block) -> Batch:
+        values, left_out, is_cut = self._pick(block)
+        arguments = block.text, values["nmea"], values["time"]
+        log = collect(json_lines.unwrap_sentences, np.dtype("u1"), len(block.text), *arguments)
+        batch = scan_block(
+            Block(np.pad(log, (0, PADDING_BYTES)), 0, len(log)), counts_messages=True
+        )
+        for reason, count in left_out.items():
+            batch.tally[reason] += count
+            batch.tally["read"] += count
+        return batch._replace(ends_mid_record=is_cut)
+
+
+def _gather(text: np.ndarray, values: np.ndarray) -> pa.Array:
+    offsets = np.empty(len(values) + 1, np.int32)
+    cells = np.empty((values["stop"] - values["start"]).sum(), np.uint8)
+    json_lines.gather_cells(text, values, offsets, cells)
+    return from_cells(as_cells(offsets, cells))

@@ -1,0 +1,116 @@
+"""Mending the lines of a CSV file, so that a bad one cannot take good ones with it."""
+
+from typing import NamedTuple
+
+from kernels.jit import inline, kernel
+from kernels.records import Array
+from kernels.text import HASH, NEWLINE, SPACE, byte_at, find, peek
+
+_QUOTE, _RETURN = b'"\r'
+_END_OF_FILE_MARK = 0x1A
+
+
+class Shape(NamedTuple):
+    delimiter: int
+    cells: int  # in a whole row
+    needed_cells: int  # up to the last that a position report cannot do without
+
+
+class Mended(NamedTuple):
+    stop: int
+    comments: int
+    malformed: int
+    last_is_malformed: bool
+
+
+@kernel
+def count_newlines(text: Array) -> int:
+    count = 0
+    for index in range(len(text)):
+        count += text[index] == NEWLINE
+    return count
+
+
+@inline
+def _closing_quote(text: Array, opening: int, stop: int, delimiter: int) -> int:
+    """The index of the quote that ends the cell, or `stop` if the opening one is a stray."""
+    index = opening + 1
+    while index < stop:
+        index = find(text, _QUOTE, index, stop)
+        if peek(text, index + 1, stop) != _QUOTE:
+            break
+        index += 2
+    after = index + 1
+    while peek(text, after, stop) == SPACE:
+        after += 1
+    return index if index < stop and (after == stop or text[after] == delimiter) else stop
+
+
+@inline
+def _copy(text: Array, start: int, stop: int, mended: Array, at: int) -> int:
+    for index in range(start, stop):
+        byte = byte_at(text, index)
+        mended[at + index - start] = SPACE if byte == _RETURN else byte
+    return at + stop - start
+
+
+@inline
+def _copy_cell(
+    text: Array, start: int, stop: int, delimiter: int, mended: Array, at: int
+) -> tuple[int, int]:
+    """Returns the index after the cell, in the text and in the copy."""
+    while peek(text, start, stop) == SPACE:
+        start += 1
+    if peek(text, start, stop) == _QUOTE:
+        closing = _closing_quote(text, start, stop, delimiter)
+        if closing < stop:
+            return find(text, delimiter, closing, stop), _copy(text, start, closing + 1, mended, at)
+        while peek(text, start, stop) == _QUOTE:
+            start += 1
+    end = find(text, delimiter, start, stop)
+    return end, _copy(text, start, end, mended, at)
+
+
+@inline
+def _copy_row(
+    text: Array, start: int, stop: int, shape: Shape, mended: Array, at: int
+) -> tuple[int, int]:
+    """Returns the number of cells, less empty ones beyond the row, and the end of the copy."""
+    cells = 0
+    while start <= stop:
+        start, end = _copy_cell(text, start, stop, shape.delimiter, mended, at)
+        if cells < shape.cells:
+            mended[end] = shape.delimiter
+            cells, at = cells + 1, end + 1
+        elif end > at:
+            cells += 1
+        start += 1
+    return cells, at
+
+
+@kernel
+def mend_lines(text: Array, start: int, stop: int, shape: Shape, mended: Array) -> Mended:
+    """Copy each line as one row of `shape.cells`, or count it as left out.
+
+    `mended` needs room for the text, and for `shape.cells + 1` bytes more for each line.
+    """
+    at, comments, malformed, is_sound = 0, 0, 0, True
+    while start < stop:
+        newline = end = find(text, NEWLINE, start, stop)
+        while end > start and byte_at(text, end - 1) in (_RETURN, SPACE, 0, _END_OF_FILE_MARK):
+            end -= 1
+        if end > start and byte_at(text, start) == HASH:
+            comments += 1
+        elif end > start:
+            cells, row_end = _copy_row(text, start, end, shape, mended, at)
+            # Spreadsheets leave out empty cells at a row's end, but always end the line.
+            least = shape.needed_cells if newline < stop else shape.cells
+            is_sound = least <= cells <= shape.cells
+            if is_sound:
+                at = row_end + shape.cells - cells
+                mended[row_end:at] = shape.delimiter
+                mended[at - 1] = NEWLINE
+            else:
+                malformed += 1
+        start = newline + 1
+    return Mended(at, comments, malformed, not is_sound)
