@@ -20,8 +20,9 @@ lint: .venv/has-lint
 check-install:  ## Install from a wheel and from a git URL, outside the checkout, and run
 	PYTHON=$(PYTHON) bash .ci/check-install
 
-benchmark: .venv/has-benchmark  ## Takes about 15 minutes; libais needs a C++ compiler
+benchmark: .venv/has-benchmark  ## Takes about 20 minutes; libais needs a C++ compiler
 	$(BIN)/python -m benchmarks.whole_job
+	$(BIN)/python -m benchmarks.tables
 	$(BIN)/python -m benchmarks.memory
 
 constraints:  ## Pin the newest versions of everything
