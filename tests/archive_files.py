@@ -5,6 +5,7 @@ import functools
 import io
 import json
 import struct
+import zipfile
 from datetime import UTC, datetime
 from typing import NamedTuple
 
@@ -55,6 +56,22 @@ def as_csv(header, cells, delimiter=",", **dialect):
     writer = csv.writer(text, delimiter=delimiter, **{"lineterminator": "\n"} | dialect)
     writer.writerows([*([header.split(",")] if header else []), *cells])
     return text.getvalue().encode()
+
+
+class Pipe(io.BytesIO):
+    """A zip that is written to this cannot state its members' sizes before their content."""
+
+    def seek(self, *_):
+        raise OSError
+
+
+def as_zip(members, method=zipfile.ZIP_DEFLATED, target=io.BytesIO, zip64=False):
+    content = target()
+    with zipfile.ZipFile(content, "w", method) as archive:
+        for name, data in members.items():
+            with archive.open(name, "w", force_zip64=zip64) as member:
+                member.write(data)
+    return content.getvalue()
 
 
 @functools.cache

@@ -36,9 +36,13 @@ def mangled(chance):
     return line.encode()
 
 
-def main(rounds):
-    with pytest.raises(IndexError):  # bounds are being checked
+def assert_bounds_are_checked():
+    with pytest.raises(IndexError):
         add_to_rows(np.zeros((4, 1))[:1], np.array([2]), np.ones((1, 1)))
+
+
+def main(rounds):
+    assert_bounds_are_checked()
     chance, seen = random.Random(0), Counter()
     for _ in range(rounds):
         found = scan(b"\n".join(mangled(chance) for _ in range(chance.randint(1, 6))))

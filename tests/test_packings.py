@@ -16,25 +16,10 @@ import pyarrow as pa
 import pytest
 
 from tests import archive_files as files
+from tests.archive_files import Pipe, as_zip
 from tests.support import MMSI, assert_refused, rejected, run_on, static_lines, voyage, write_log
 
 ROWS = files.example_rows()
-
-
-class Pipe(io.BytesIO):
-    """A zip that is written to this cannot state its members' sizes before their content."""
-
-    def seek(self, *_):
-        raise OSError
-
-
-def as_zip(members, method=zipfile.ZIP_DEFLATED, target=io.BytesIO, zip64=False):
-    content = target()
-    with zipfile.ZipFile(content, "w", method) as archive:
-        for name, data in members.items():
-            with archive.open(name, "w", force_zip64=zip64) as member:
-                member.write(data)
-    return content.getvalue()
 
 
 def as_tar(members, mode="w:gz"):

@@ -184,13 +184,14 @@ def test_repeats_of_a_static_message_are_decoded_once():
     assert len(set(scan("\n".join(lines)).statics.keys)) == 1
 
 
-def test_no_read_out_of_bounds_on_mangled_lines(tmp_path):
+@pytest.mark.parametrize("module", ["tests.fuzz_scanner", "tests.fuzz_tables"])
+def test_no_read_out_of_bounds_on_mangled_input(tmp_path, module):
     checked = os.environ | {
         "NUMBA_BOUNDSCHECK": "1",
         "NUMBA_CACHE_DIR": str(tmp_path),
         "NUMBA_OPT": "0",
     }
-    fuzz = [sys.executable, "-m", "tests.fuzz_scanner"]
+    fuzz = [sys.executable, "-m", module]
     done = subprocess.run(
         fuzz,
         env=checked,
