@@ -12,7 +12,13 @@ SAILED = record_dtype(hours="f8", nm="f8")  # in one band of speed
 
 # The box that holds a vessel's track, and where it was fastest, in 1 / UNITS_PER_DEGREE.
 RANGE = record_dtype(
-    west="i4", south="i4", east="i4", north="i4", fastest_lon="i4", fastest_lat="i4", fastest_kn="f8"
+    west="i4",
+    south="i4",
+    east="i4",
+    north="i4",
+    fastest_lon="i4",
+    fastest_lat="i4",
+    fastest_kn="f8",
 )
 
 # Distance over time is mostly rounding on a shorter leg, and hides stops on a longer one.

@@ -1,4 +1,4 @@
-"""The methods `steam` and `imo4`: a span's modes, the work of each engine, and the rules it is under."""
+"""The methods `steam` and `imo4`: a span's modes and rules, and the work of each engine."""
 
 import math
 from typing import NamedTuple
@@ -103,7 +103,6 @@ class Constants(NamedTuple):
     keel_to_service_years: float
     off_below_load: float
     max_speed_loss: float
-    uses_waves: bool
     bc_is_ec: bool
 
 
@@ -212,7 +211,7 @@ def _add_span(
     slow_kn = min(span.start_speed_kn, span.end_speed_kn)
     fast_kn = max(span.start_speed_kn, span.end_speed_kn)
     span_hours = (span.end_ms - span.start_ms) / HOUR_MS
-    has_waves = constants.uses_waves and not math.isnan(sea.height_m)
+    has_waves = not math.isnan(sea.height_m)
     weather = wave_power_factor(ship, sea, constants.max_speed_loss) if has_waves else ship.weather
 
     from_kn = slow_kn
@@ -229,7 +228,9 @@ def _add_span(
             _enter_regime(scratch, era, fleet, constants)
         _add_multiple(amounts.rows[index], hours, scratch.hour.rows[0])
         if mode >= MANOEUVRING:
-            load = max(ship.min_load, mean_main_kw(from_kn, to_kn, ship.load_per_kn3 * weather, 1.0))
+            load = max(
+                ship.min_load, mean_main_kw(from_kn, to_kn, ship.load_per_kn3 * weather, 1.0)
+            )
             if load >= constants.off_below_load:
                 _add_main(record, hours, load, ship, scratch.rates[0], fleet.curves)
             record.wave_hours += hours if has_waves else 0.0

@@ -56,8 +56,9 @@ def run(
     inputs: Input | Iterable[Input],
     out: PathName | None = None,
     *,
-    ships: PathName | None = None,
+    ships: PathName | Iterable[PathName] | None = None,
     method: str | None = None,
+    areas: PathName | Iterable[PathName] | None = None,
     waves: PathName | Iterable[PathName] | None = None,
     wave_direction: Literal["from", "to"] | None = None,
     wave_variables: str | Sequence[str] | None = None,
@@ -92,9 +93,12 @@ def run(
     out
         Folder for the result files. Without it, none are kept.
     ships
-        Ship register as CSV, xlsx or Parquet. Without it, ships are estimated from AIS.
+        Ship registers as CSV, xlsx or Parquet, or EU MRV workbooks. A later one wins over an
+        earlier. Whatever they leave open is estimated from AIS.
     method
-        Name of the emission method.
+        "steam" (the default), "imo4" or "steam2009".
+    areas
+        GeoJSON files with emission control areas, to add to the built-in ones.
     waves
         Wave fields as NetCDF or GRIB: files, folders or glob patterns.
     wave_direction

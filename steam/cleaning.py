@@ -14,7 +14,7 @@ from steam.accounting import account_for, doubts_about, no_positions
 from steam.options import Options
 from steam.preparation import find_inputs, refuse_to_overwrite
 from steam.progress import Progress
-from steam.publishing import staged
+from steam.publishing import file_in, staged
 from steam.summary import iso_time
 from steam.tracking import Extent, fixes_as_legs
 from steam.traffic import Traffic
@@ -40,7 +40,7 @@ def decode_inputs(
     """Returns the file that was written, and what `inspect` would say."""
     from ingest.decoded_file import write_decoded
 
-    path = Path(out, DECODED_NAME) if Path(out).is_dir() or out.endswith("/") else Path(out)
+    path = file_in(out, DECODED_NAME)
     refuse_to_overwrite([path], (each.name for each in find_inputs(inputs, options) if each.name))
 
     def write(traffic: Traffic, fixes: Iterator[np.ndarray]) -> None:

@@ -3,6 +3,7 @@
 import atexit
 import contextlib
 import errno
+import functools
 import gc
 import os
 import signal
@@ -44,56 +45,82 @@ def _plain_errors() -> Iterator[None]:
         raise click.ClickException(f"No results were written. {cause}.{cure}") from error
 
 
-def _reading_options(command: Callable[..., None]) -> Callable[..., None]:
-    """The inputs, and the options of every command that reads AIS."""
-    many: dict[str, Any] = {"multiple": True}
-    for decorate in reversed(
-        [
-            click.argument("inputs", nargs=-1, required=True, metavar="INPUT..."),
-            click.option("--start", metavar="TIME", help="First moment, in UTC: 2023-01-01T06:00"),
-            click.option("--end", metavar="TIME", help="First moment that is left out: 2023-02"),
-            click.option("--mmsi", metavar="MMSI,...", help="Only these vessels.", **many),
-            click.option("--exclude-mmsi", metavar="MMSI,...", help="All but these.", **many),
-            click.option(
-                "--columns",
-                metavar="FIELD=NAME,...",
-                help="A table's columns, where they are not recognised: mmsi=ship,time=seen",
-                **many,
-            ),
-            click.option(
-                "--date-order",
-                type=click.Choice(["dmy", "mdy", "ymd"]),
-                help="How to read 01/02/2024, where a table's dates do not show it.",
-            ),
-            click.option(
-                "--keep",
-                metavar="FAULT,...",
-                help="Faults to leave as they are: not_a_ship, wild_time, position_jump, "
-                "coarse_position, contradicted_speed, changed_mmsi.",
-                **many,
-            ),
-            click.option(
-                "--input-tz", metavar="ZONE", help="Zone of stamps that name none.  [default: UTC]"
-            ),
-            click.option(
-                "--config",
-                metavar="FILE",
-                help="These options and the model's parameters, as TOML.",
-            ),
-            click.option(
-                "--threads", metavar="N", type=int, help="[default: one per core, up to 8]"
-            ),
-            click.option(
-                "--scratch",
-                metavar="DIR",
-                help="For temporary data.  [default: beside the results]",
-            ),
-        ]
-    ):
-        command = decorate(command)
-    return command
+Decorator = Callable[[Callable[..., None]], Callable[..., None]]
 
 
+def _together(*decorators: Decorator) -> Decorator:
+    """Options that several commands share, in this order."""
+    return lambda command: functools.reduce(lambda f, each: each(f), reversed(decorators), command)
+
+
+_reading_options = _together(
+    click.argument("inputs", nargs=-1, required=True, metavar="INPUT..."),
+    click.option("--start", metavar="TIME", help="First moment, in UTC: 2023-01-01T06:00"),
+    click.option("--end", metavar="TIME", help="First moment that is left out: 2023-02"),
+    click.option("--mmsi", metavar="MMSI,...", help="Only these vessels.", multiple=True),
+    click.option("--exclude-mmsi", metavar="MMSI,...", help="All but these.", multiple=True),
+    click.option(
+        "--columns",
+        metavar="FIELD=NAME,...",
+        help="A table's columns, where they are not recognised: mmsi=ship,time=seen",
+        multiple=True,
+    ),
+    click.option(
+        "--date-order",
+        type=click.Choice(["dmy", "mdy", "ymd"]),
+        help="How to read 01/02/2024, where a table's dates do not show it.",
+    ),
+    click.option(
+        "--keep",
+        metavar="FAULT,...",
+        help="Faults to leave as they are: not_a_ship, wild_time, position_jump, "
+        "coarse_position, contradicted_speed, changed_mmsi.",
+        multiple=True,
+    ),
+    click.option(
+        "--input-tz", metavar="ZONE", help="Zone of stamps that name none.  [default: UTC]"
+    ),
+    click.option(
+        "--config",
+        metavar="FILE",
+        help="These options and the model's parameters, as TOML.",
+    ),
+    click.option("--threads", metavar="N", type=int, help="[default: one per core, up to 8]"),
+    click.option(
+        "--scratch",
+        metavar="DIR",
+        help="For temporary data.  [default: beside the results]",
+    ),
+)
+_model_options = _together(
+    click.option(
+        "--ships",
+        metavar="FILE",
+        multiple=True,
+        help="Ship register (CSV, xlsx, Parquet) or EU MRV workbook; repeatable.",
+    ),
+    click.option("--method", metavar="NAME", help="steam, imo4 or steam2009.  [default: steam]"),
+    click.option(
+        "--areas", metavar="FILE", multiple=True, help="More control areas, as GeoJSON; repeatable."
+    ),
+    click.option(
+        "--waves", metavar="FILE", multiple=True, help="NetCDF or GRIB; repeatable; quote a glob."
+    ),
+    click.option(
+        "--wave-direction",
+        type=click.Choice(["from", "to"]),
+        help="What the direction means, in wave files that do not say.",
+    ),
+    click.option(
+        "--wave-variables",
+        metavar="HEIGHT,DIRECTION",
+        help="Their names, if they are not recognised.",
+    ),
+    click.option(
+        "--ship-type", metavar="TYPE,...", multiple=True, help="Only these, such as tanker,cruise."
+    ),
+    click.option("--exclude-ship-type", metavar="TYPE,...", multiple=True, help="All but these."),
+)
 _quiet_option = click.option("--quiet", "-q", is_flag=True, help="Print only warnings and errors.")
 
 
@@ -120,19 +147,7 @@ def main() -> None:
 
 @main.command()
 @click.option("--out", metavar="DIR", help="Folder for the results. Required, here or in --config.")
-@click.option("--ships", metavar="FILE", help="Ship register: CSV, xlsx or Parquet.")
-@click.option("--method", metavar="NAME", help="Emission method.  [default: steam2009]")
-@click.option(
-    "--waves", metavar="FILE", multiple=True, help="NetCDF or GRIB; repeatable; quote a glob."
-)
-@click.option(
-    "--wave-direction",
-    type=click.Choice(["from", "to"]),
-    help="What the direction means, in wave files that do not say.",
-)
-@click.option(
-    "--wave-variables", metavar="HEIGHT,DIRECTION", help="Their names, if they are not recognised."
-)
+@_model_options
 @click.option("--bbox", metavar="W,S,E,N", help="Area in degrees.  [default: fits the traffic]")
 @click.option(
     "--resolution", metavar="DEG", type=float, help="Cell size.  [default: up to 400 cells across]"
@@ -140,10 +155,6 @@ def main() -> None:
 @click.option(
     "--step", metavar="STEP", help="30s, 10min, 1h, 1d, month, total...  [default: fits the period]"
 )
-@click.option(
-    "--ship-type", metavar="TYPE,...", multiple=True, help="Only these, such as tanker,cruise."
-)
-@click.option("--exclude-ship-type", metavar="TYPE,...", multiple=True, help="All but these.")
 @click.option(
     "--max-grid-gb", metavar="GB", type=float, help="Largest grid, uncompressed.  [default: 250]"
 )
@@ -177,6 +188,49 @@ def run(inputs: tuple[str, ...], config: str | None, quiet: bool, **given: Any) 
     if not quiet:
         print_summary(summary, out)
     _print_warnings(summary["warnings"])
+
+
+@main.command()
+@click.option("--out", metavar="FILE", required=True, help="The CSV file, or a folder for it.")
+@_model_options
+@_reading_options
+@_quiet_option
+def ships(inputs: tuple[str, ...], out: str, config: str | None, quiet: bool, **given: Any) -> None:
+    """Write the fleet as a register, the largest emitters first.
+
+    Correct it, and give it to `run --ships`. When you change a ship's type or size, empty the
+    cells that were estimated from the old one.
+
+    \b
+    Example:
+      steam-ais ships logs/ --ships eu_mrv_2023.xlsx --out fleet.csv
+    """
+    from steam.pipeline import write_fleet
+    from steam.progress import Progress
+
+    with _plain_errors(), Progress(shown=not quiet) as progress:
+        path, count, warnings = write_fleet(inputs, out, _options_from(config, given), progress)
+    if not quiet:
+        click.echo(f"Wrote {count:,} ships to {path}")
+    _print_warnings(warnings)
+
+
+@main.command()
+@click.option("--out", metavar="DIR", required=True, help="Folder for the CSV files.")
+def tables(out: str) -> None:
+    """Write the built-in factor tables, with their sources.
+
+    Edit one, and name it under [tables] in the file of --config.
+
+    \b
+    Example:
+      steam-ais tables --out tables
+    """
+    from steam.tables.factors import write_tables
+
+    with _plain_errors():
+        names = write_tables(out)
+    click.echo(f"Wrote {len(names)} tables to {out}: {', '.join(names)}")
 
 
 @main.command()

@@ -55,20 +55,27 @@ class Gridding:
         workers: Workers,
         progress: Progress,
     ) -> None:
-        engine = Engine(self.method, self.raster, workers.sizes.legs)
         writer = FluxWriter(self.raster, self.axis, self.method.species)
-
-        def emit(task: Task) -> Emitted:
-            hour, window, waves = task
-            return engine.emit(self.legs.read([hour]), window, waves)
-
-        tasks = self._tasks(progress.stage("Gridding emissions", len(self.legs)))
-        deposits = map(totals.add, workers.map(emit, tasks))
+        deposits = map(totals.add, self._emitted(workers, progress, "Gridding emissions"))
         slabs = sum_into_slabs(deposits, writer.slots_per_slab)
         if writer.slots_per_slab <= _PARALLEL_SLAB_SLOTS:
             writer.write(path, workers.map(writer.pack, slabs), attributes)
         else:
             writer.write(path, map(writer.pack, slabs), attributes)
+
+    def add_up(self, totals: Totals, workers: Workers, progress: Progress) -> None:
+        """The totals alone, with no file."""
+        for emitted in self._emitted(workers, progress, "Adding up emissions"):
+            totals.add(emitted)
+
+    def _emitted(self, workers: Workers, progress: Progress, stage: str) -> Iterator[Emitted]:
+        engine = Engine(self.method, self.raster, workers.sizes.legs)
+
+        def emit(task: Task) -> Emitted:
+            hour, window, waves = task
+            return engine.emit(self.legs.read([hour]), window, waves)
+
+        return workers.map(emit, self._tasks(progress.stage(stage, len(self.legs))))
 
     def _tasks(self, advance: Callable[[float], None]) -> Iterator[Task]:
         """Wave files are read here, on one thread: their libraries allow no more."""

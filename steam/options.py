@@ -5,7 +5,7 @@ import os
 import re
 import tomllib
 import zoneinfo
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Container, Iterable, Mapping
 from datetime import UTC, date, datetime, timedelta, timezone, tzinfo
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -20,13 +20,17 @@ from ingest.layouts import parse_columns
 from ingest.sources import expand_home
 from kernels.errors import InputError, unreadable
 from steam import filters
+from steam.geography.parameters import PATH_PARAMETERS, GeographyParameters
 from steam.methods import METHODS
 from steam.methods.abatement import Technique
+from steam.methods.imo4 import Imo4Parameters
+from steam.methods.steam import SteamParameters
 from steam.methods.steam2009 import Steam2009Parameters
 
+PathName = Annotated[str, Meta(min_length=1)]
 Mmsi = Annotated[int, Meta(ge=0, lt=1 << 30)]
 
-_PATH_OPTIONS = ("out", "ships", "scratch")
+_PATH_OPTIONS = ("out", "scratch", "ships", "areas", "waves")
 _LIST_OPTIONS = ("mmsi", "exclude_mmsi", "ship_type", "exclude_ship_type", "keep")
 
 
@@ -40,9 +44,10 @@ class TrackParameters(Struct, frozen=True, forbid_unknown_fields=True):
 class Options(Struct, frozen=True, forbid_unknown_fields=True):
     """As described under `steam.run`."""
 
-    out: Annotated[str, Meta(min_length=1)] | None = None
-    ships: Annotated[str, Meta(min_length=1)] | None = None
-    method: str = "steam2009"
+    out: PathName | None = None
+    ships: PathName | tuple[PathName, ...] | None = None  # one file stays text, as in old summaries
+    method: str = "steam"
+    areas: tuple[PathName, ...] = ()
     waves: tuple[str, ...] = ()
     wave_direction: Literal["from", "to"] | None = None
     wave_variables: tuple[str, str] | None = None
@@ -65,6 +70,14 @@ class Options(Struct, frozen=True, forbid_unknown_fields=True):
     tracks: TrackParameters = TrackParameters()
     steam2009: Steam2009Parameters = Steam2009Parameters()
     abatement: dict[str, Technique] = {}
+    steam: SteamParameters = SteamParameters()
+    imo4: Imo4Parameters = Imo4Parameters()
+    geography: GeographyParameters = GeographyParameters()
+    tables: dict[str, PathName] = {}
+
+    @property
+    def registers(self) -> tuple[str, ...]:
+        return (self.ships,) if isinstance(self.ships, str) else self.ships or ()
 
     @property
     def box(self) -> Box | None:
@@ -138,8 +151,10 @@ def _plain(values: Mapping[str, Any]) -> dict[str, Any]:
         if value is not None
     }
     for name, value in plain.items():
-        if name == "waves" and isinstance(value, str):
+        if name in ("waves", "areas") and isinstance(value, str):
             plain[name] = [value]
+        elif name == "ships" and isinstance(value, list) and len(value) == 1:
+            plain[name] = value[0]
         elif name == "bbox" and isinstance(value, str):
             plain[name] = [_as_number(part) for part in value.split(",")]
         elif name == "wave_variables" and isinstance(value, str):
@@ -148,9 +163,27 @@ def _plain(values: Mapping[str, Any]) -> dict[str, Any]:
             plain[name] = [int(each) if str(each).isdecimal() else each for each in _items(value)]
         elif name == "columns" and not isinstance(value, dict):
             plain[name] = dict(map(_column_choice, _items(value)))
-        elif name in _PATH_OPTIONS and isinstance(value, str):
-            plain[name] = expand_home(value)
-    return plain
+    return _with_paths(plain, expand_home)
+
+
+def _with_paths(values: dict[str, Any], change: Callable[[str], str]) -> dict[str, Any]:
+    """The options, with a change to every path among them."""
+
+    def changed(value: Any) -> Any:
+        if isinstance(value, list):
+            return list(map(changed, value))
+        return change(value) if value and isinstance(value, str) else value
+
+    def within(table: Any, keys: Container[str]) -> Any:
+        if not isinstance(table, dict):
+            return table  # for the conversion to refuse, with its message
+        return {key: changed(value) if key in keys else value for key, value in table.items()}
+
+    values = within(values, _PATH_OPTIONS)
+    for name, keys in (("geography", PATH_PARAMETERS), ("tables", values.get("tables", ()))):
+        if name in values:
+            values[name] = within(values[name], keys)
+    return values
 
 
 def _items(value: Any) -> list[Any]:
@@ -205,12 +238,7 @@ def _read_config(config: Any) -> dict[str, Any]:
         raise InputError(f"{path}: is not UTF-8 text. Save it as UTF-8.") from error
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"{path}: is not valid TOML: {error}. Mend that line.") from error
-    for name in _PATH_OPTIONS:
-        if isinstance(values.get(name), str):
-            values[name] = str(path.parent / values[name])
-    if isinstance(values.get("waves"), list):
-        values["waves"] = [str(path.parent / expand_home(str(each))) for each in values["waves"]]
-    return values
+    return _with_paths(values, lambda name: str(path.parent / name))
 
 
 _EXAMPLES = {
@@ -221,6 +249,8 @@ _EXAMPLES = {
     "exclude_mmsi": "numbers of up to nine digits, with commas between",
     "date_order": "dmy, mdy or ymd",
     "waves": "a list of files",
+    "ships": "a file, or a list of files",
+    "areas": "a list of GeoJSON files",
     "step": "text such as 1h",
     "resolution": "the cell size in degrees, such as 0.05",
 }
@@ -241,8 +271,8 @@ def _convert(values: dict[str, Any], origin: str | None) -> Options:
 
 
 def _unknown_key(name: str, table: str) -> str:
-    tables = {"": Options, "tracks": TrackParameters, "steam2009": Steam2009Parameters}
-    known = tables.get(table, Technique).__struct_fields__
+    defaults = Options()
+    known = (getattr(defaults, table, Technique()) if table else defaults).__struct_fields__
     close = difflib.get_close_matches(name, known, 1)
     cure = f"Did you mean {close[0]}?" if close else f"The keys there are {', '.join(known)}."
     return f"unknown key {name}{f' in [{table}]' if table else ''}. {cure}"

@@ -1,31 +1,58 @@
 """A whole run, from its inputs to its published results."""
 
 import json
-from collections.abc import Sequence
-from contextlib import ExitStack, closing
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, closing, contextmanager
 from itertools import compress
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ingest.sources import TableSource
+from grids.raster import Raster
+from grids.time_axis import TimeAxis
+from ingest.sources import TableSource, expand_home
 from ingest.store import HourlyStore
+from kernels.errors import InputError
 from kernels.records import LEG
 from steam import result_files, summary
 from steam.accounting import account_for, active_vessels, no_positions
 from steam.engine import Totals
-from steam.fleet.matching import build_fleet, doubtful_matches
+from steam.fleet.export import write_register
+from steam.fleet.matching import doubtful_matches
 from steam.gridding import Gridding, fit_grid
-from steam.methods import METHODS
+from steam.methods import Method
 from steam.options import Options
-from steam.preparation import prepare
+from steam.preparation import Prepared, prepare
 from steam.progress import Progress
-from steam.publishing import staged
+from steam.publishing import file_in, staged
 from steam.tracking import Extent, file_legs, fixes_as_legs, legs_of
 from steam.traffic import Traffic
-from steam.vessel_table import write_vessels
+from steam.vessel_table import Vessels, write_vessels
 from steam.workers import BatchSizes, Workers
+
+_ONE_CELL = Raster(west_deg=-180.0, south_deg=-90.0, resolution_deg=360.0, columns=1, rows=1)
+
+
+class _Voyages(NamedTuple):
+    """All that the engine needs, and what became of the input on the way."""
+
+    legs: HourlyStore
+    extent: Extent
+    method: Method
+    workers: Workers
+    traffic: Traffic
+    account: dict[str, Any]
+    is_shown: np.ndarray  # for each vessel
+
+    def vessels(self, totals: Totals) -> Vessels:
+        return Vessels(
+            list(compress(self.method.ships, self.is_shown)),
+            totals.by_vessel[self.is_shown],
+            totals.gap_filled_by_vessel[self.is_shown],
+            self.traffic.tracker.counts["fixes"][self.is_shown],
+            self.traffic.decoded.is_simulated,
+        )
 
 
 def run_inventory(
@@ -36,21 +63,63 @@ def run_inventory(
     sizes: BatchSizes | None = None,
 ) -> dict[str, Any]:
     """Write a run's files to `out`, and return its summary."""
-    warnings: list[str] = []
-    sources, register, techniques, waves = prepare(inputs, out, options, warnings.append)
+    prepared = prepare(inputs, [out / name for name in result_files.ALL], options)
+    with staged(out) as stage, _follow(prepared, options, stage, progress, sizes) as voyages:
+        legs, extent, method, workers, traffic, account, _ = voyages
+        raster, axis = fit_grid(options, extent, len(method.species))
+        totals = Totals(method, len(method.ships))
+        gridding = Gridding(legs, method, prepared.waves, raster, axis)
+        attributes = summary.grid_attributes(options, traffic.decoded)
+        gridding.write(stage / result_files.GRID, attributes, totals, workers, progress)
 
-    with staged(out) as stage, ExitStack() as cleanup:
-        scratch = Path(options.scratch or stage)
+        vessels = voyages.vessels(totals)
+        write_vessels(stage, vessels)
+        account = account | {"bridged_gaps": prepared.model.bridged_gaps}
+        facts = summary.RunFacts(
+            options, traffic.decoded, account, vessels, extent, gridding, totals
+        )
+        result = summary.summarise(facts, prepared.warnings)
+        (stage / result_files.SUMMARY).write_text(json.dumps(result, indent=2) + "\n", "utf-8")
+    return result
+
+
+def write_fleet(
+    inputs: Sequence[str], out: str, options: Options, progress: Progress
+) -> tuple[Path, int, list[str]]:
+    """Write a run's fleet as a register. Returns the file, its number of ships, and warnings."""
+    path = file_in(expand_home(out), "ships.csv")
+    if path.suffix.lower() in (".xlsx", ".parquet"):
+        raise InputError(f"--out {path}: the register is written as CSV. End its name with .csv.")
+    prepared = prepare(inputs, [path], options)
+    with staged(path.parent) as stage, _follow(prepared, options, stage, progress) as voyages:
+        legs, extent, method, workers, *_ = voyages
+        totals = Totals(method, len(method.ships))
+        axis = TimeAxis.covering("total", *extent.period_ms)
+        Gridding(legs, method, prepared.waves, _ONE_CELL, axis).add_up(totals, workers, progress)
+        count = write_register(stage / path.name, voyages.vessels(totals))
+    return path, count, prepared.warnings
+
+
+@contextmanager
+def _follow(
+    prepared: Prepared,
+    options: Options,
+    stage: Path,
+    progress: Progress,
+    sizes: BatchSizes | None = None,
+) -> Iterator[_Voyages]:
+    """The first two passes, and the fleet. Leaving the block frees the scratch space."""
+    sources, model, _, warnings = prepared
+    scratch = Path(options.scratch or stage)
+    with ExitStack() as cleanup:
         legs = cleanup.enter_context(closing(HourlyStore(LEG, scratch)))
         workers = cleanup.enter_context(closing(Workers(options.threads, sizes or BatchSizes())))
-
         with Traffic(
-            sources, options, register.by_mmsi, scratch, workers, progress, warnings.append
+            sources, options, model.registered_mmsis, scratch, workers, progress, warnings.append
         ) as traffic:
-            extent = file_legs(traffic.legs(), legs, options, workers)
-        decoded, tracker, statics = traffic.decoded, traffic.tracker, traffic.roster.statics
+            extent = file_legs(model.observed(traffic), legs, options, workers, model.route)
 
-        fleet = build_fleet(tracker.mmsi.tolist(), statics, register)
+        fleet = model.fleet(traffic)
         is_wanted = np.array([options.wants_type(ship.ship_type) for ship in fleet], bool)
         is_shown = is_wanted & active_vessels(traffic)
         account = account_for(traffic, is_shown)
@@ -61,21 +130,7 @@ def run_inventory(
             extent = file_legs(legs_of(every_leg, is_wanted, options), legs, options, workers)
             every_leg.close()
         if not len(legs):
-            extent = Extent(fixes_as_legs(tracker.last_fixes[is_shown]))
+            extent = Extent(fixes_as_legs(traffic.tracker.last_fixes[is_shown]))
         extent.set_period(options)
-        raster, axis = fit_grid(options, extent, len(METHODS[options.method].species))
-
-        warnings += doubtful_matches(compress(fleet, is_shown), statics)
-        method = METHODS[options.method](fleet, options.steam2009, techniques)
-        totals = Totals(method, len(fleet))
-        gridding = Gridding(legs, method, waves, raster, axis)
-        attributes = summary.grid_attributes(options, decoded)
-        gridding.write(stage / result_files.GRID, attributes, totals, workers, progress)
-
-        ships = list(compress(method.ships, is_shown))
-        amounts, counts = totals.by_vessel[is_shown], tracker.counts[is_shown]
-        write_vessels(stage, ships, amounts, counts, decoded.is_simulated)
-        facts = summary.RunFacts(options, decoded, account, ships, extent, gridding, totals)
-        result = summary.summarise(facts, warnings)
-        (stage / result_files.SUMMARY).write_text(json.dumps(result, indent=2) + "\n", "utf-8")
-    return result
+        warnings += doubtful_matches(compress(fleet, is_shown), traffic.roster.statics)
+        yield _Voyages(legs, extent, model.method(fleet), workers, traffic, account, is_shown)

@@ -11,33 +11,30 @@ from grids.waves.files import find_layers, reader_for
 from grids.waves.layers import WaveChoices
 from ingest.sources import Source, TableSource, find_sources
 from kernels.errors import InputError
-from steam import result_files
-from steam.fleet.register import Register, read_register
 from steam.methods import METHODS
-from steam.methods.abatement import Technique, load_techniques
+from steam.model import PaperModel, open_model
 from steam.options import Options
 
 
 class Prepared(NamedTuple):
     sources: list[Source | TableSource]
-    register: Register
-    techniques: dict[str, Technique]
+    model: PaperModel
     waves: list[WaveField]
+    warnings: list[str]  # later steps add theirs
 
 
-def prepare(
-    inputs: Sequence[str | TableSource], out: Path, options: Options, warn: Callable[[str], None]
-) -> Prepared:
+def prepare(inputs: Sequence[str | TableSource], results: list[Path], options: Options) -> Prepared:
     sources, wave_sources = find_inputs(inputs, options), find_sources(options.waves)
     files = [source for source in (*sources, *wave_sources) if isinstance(source, Source)]
-    named = [*(source.name for source in files if not source.in_folder), options.ships]
-    refuse_to_overwrite([out / name for name in result_files.ALL], filter(None, named))
+    named = [*(source.name for source in files if not source.in_folder), *options.registers]
+    refuse_to_overwrite(results, named)
     if options.box:
         raster = Raster.covering(options.box, options.resolution)
         check_raster_fits(raster, len(METHODS[options.method].species))
-    techniques = load_techniques(options.abatement)
-    register = read_register(options.ships, techniques, warn) if options.ships else Register()
-    return Prepared(sources, register, techniques, _open_waves(wave_sources, options, warn))
+    warnings: list[str] = []
+    model = open_model(options, warnings.append)
+    wave_sources = wave_sources if METHODS[options.method].uses_waves else []
+    return Prepared(sources, model, _open_waves(wave_sources, options, warnings.append), warnings)
 
 
 def find_inputs(

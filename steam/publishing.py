@@ -13,6 +13,11 @@ from kernels.errors import InputError
 from steam.result_files import SUMMARY
 
 
+def file_in(out: str, name: str) -> Path:
+    """`out` itself or, where that is a folder, the file of this name in it."""
+    return Path(out, name) if Path(out).is_dir() or out.endswith("/") else Path(out)
+
+
 @contextlib.contextmanager
 def staged(out: Path) -> Iterator[Path]:
     """A hidden folder to write in. Its files move to `out` only if the block succeeds."""

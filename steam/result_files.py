@@ -5,3 +5,5 @@ VESSELS_CSV = "vessels.csv"
 VESSELS_PARQUET = "vessels.parquet"
 SUMMARY = "summary.json"
 ALL = (GRID, VESSELS_CSV, VESSELS_PARQUET, SUMMARY)
+
+FORMAT_VERSION = 1  # of all of them together

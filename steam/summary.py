@@ -1,7 +1,6 @@
 """summary.json, and what the other result files say about the run."""
 
 from collections import Counter
-from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import msgspec
@@ -10,20 +9,25 @@ import numpy as np
 from steam.accounting import doubts_about
 from steam.decoding import Decoded
 from steam.engine import Totals
-from steam.fleet.ship import Ship
 from steam.gridding import Gridding
 from steam.options import Options
+from steam.result_files import FORMAT_VERSION
 from steam.tracking import Extent
 from steam.version import __version__
+from steam.vessel_table import Vessels
 
-FORMAT_VERSION = 1  # of summary.json, emissions.nc and the vessel tables together
+_ORIGINS = ("register", "estimated", "default")
+_REFERENCES = {
+    "imo4": "IMO (2020), Fourth IMO Greenhouse Gas Study",
+    "steam2009": "Jalkanen et al. (2009), Atmos. Chem. Phys. Discuss. 9, 15339-15373",
+}
 
 
 class RunFacts(NamedTuple):
     options: Options
     decoded: Decoded
     account: dict[str, Any]
-    ships: Sequence[Ship]
+    vessels: Vessels
     extent: Extent
     gridding: Gridding
     totals: Totals
@@ -35,14 +39,14 @@ def grid_attributes(options: Options, decoded: Decoded) -> dict[str, str | int]:
         "title": f"Ship emissions from {traffic}",
         "source": f"steam-ais {__version__}, method {options.method}",
         "history": f"Made by steam-ais {__version__}; summary.json has the inputs and options",
-        "references": "Jalkanen et al. (2009), Atmos. Chem. Phys. Discuss. 9, 15339-15373",
+        "references": _REFERENCES.get(options.method) or "; ".join(_REFERENCES.values()),
         "comment": "The mass in a cell [kg] is flux x cell_area x the seconds in time_bnds.",
         "format_version": FORMAT_VERSION,
     }
 
 
 def summarise(facts: RunFacts, warnings: list[str]) -> dict[str, Any]:
-    options, decoded, account, ships, extent, gridding, totals = facts
+    options, decoded, account, vessels, extent, gridding, totals = facts
     first_ms, last_ms = extent.period_ms
     summary = {
         "format_version": FORMAT_VERSION,
@@ -52,11 +56,14 @@ def summarise(facts: RunFacts, warnings: list[str]) -> dict[str, Any]:
         "period": {"start": iso_time(first_ms), "end": iso_time(last_ms)},
         "totals_kg": totals.mass_kg,
         "outside_grid_kg": totals.outside_grid_kg,
+        "observed_kg": totals.observed_kg,
+        "gap_filled_kg": totals.gap_filled_kg,
         "activity": {
             name: totals.of(name) for name in ("hours", "distance_nm", "main_kwh", "aux_kwh")
         },
-        "vessels": len(ships),
-        "particulars": _count_particulars(ships),
+        "vessels": len(vessels.ships),
+        "particulars": _count_particulars(vessels),
+        "fuel_kg_by_particulars": _fuel_kg_by_particulars(vessels),
         **account,
         "wave_coverage": _wave_coverage(totals) if gridding.waves else None,
         "grid": _describe_grid(gridding),
@@ -72,9 +79,14 @@ def iso_time(time_ms: int) -> str:
     return f"{np.datetime64(time_ms, 'ms').astype(f'datetime64[{unit}]')}Z"
 
 
-def _count_particulars(ships: Sequence[Ship]) -> dict[str, int]:
-    counts = Counter(ship.particulars for ship in ships)
-    return {origin: counts[origin] for origin in ("register", "estimated", "default")}
+def _count_particulars(vessels: Vessels) -> dict[str, int]:
+    counts: Counter[str] = Counter(ship.particulars for ship in vessels.ships)
+    return {origin: counts[origin] for origin in _ORIGINS}
+
+
+def _fuel_kg_by_particulars(vessels: Vessels) -> dict[str, float]:
+    origins = np.array([ship.particulars for ship in vessels.ships])
+    return {each: float(vessels.amounts["fuel_kg"][origins == each].sum()) for each in _ORIGINS}
 
 
 def _wave_coverage(totals: Totals) -> float:

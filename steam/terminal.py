@@ -8,6 +8,7 @@ from rich.console import Console
 from rich.table import Table
 
 _SPECIES_LABELS = {"fuel": "Fuel", "nox": "NOx (as NO2)", "sox": "SOx (as SO2)", "co2": "CO2"}
+_SPECIES_LABELS |= {"pm25": "PM2.5", "sulphate": "Sulphate", "ash": "Ash"}
 
 _FAULTS_OF_REPORTS = ("speed_not_available", "contradicted_speed")
 _INPUTS_LISTED = 10
@@ -63,6 +64,11 @@ def print_summary(summary: dict[str, Any], out: Path) -> None:
         f"Vessels: {summary['vessels']:,} ({particulars['register']:,} from the register, "
         f"{particulars['estimated']:,} estimated, {particulars['default']:,} default)"
     )
+    if guessed_kg := summary["fuel_kg_by_particulars"]["default"]:
+        share = guessed_kg / summary["totals_kg"]["fuel"]
+        console.print(
+            f"Vessels that sent neither type nor size are guesses: {share:.0%} of the fuel"
+        )
     steps, rows, columns = grid["shape"]
     console.print(
         f"Grid: {columns:,} x {rows:,} cells of {grid['resolution']:g} degrees; "
@@ -83,10 +89,11 @@ def _table(label: str, *numbers: str) -> Table:
 
 
 def _totals_table(summary: dict[str, Any]) -> Table:
-    table = _table("Totals", "tonnes", "outside the grid")
+    table = _table("Totals", "tonnes", "in filled gaps", "outside the grid")
     for name, mass_kg in summary["totals_kg"].items():
-        masses_kg = mass_kg, summary["outside_grid_kg"][name]
-        table.add_row(_SPECIES_LABELS[name], *(f"{each / 1000:,.3f}" for each in masses_kg))
+        masses_kg = mass_kg, summary["gap_filled_kg"][name], summary["outside_grid_kg"][name]
+        label = _SPECIES_LABELS.get(name, name.upper())
+        table.add_row(label, *(f"{each / 1000:,.3f}" for each in masses_kg))
     return table
 
 

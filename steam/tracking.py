@@ -1,6 +1,6 @@
 """The second pass: legs filed by hour, and the area and period that hold them."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 
@@ -57,7 +57,11 @@ def fixes_as_legs(fixes: np.ndarray) -> np.ndarray:
 
 
 def file_legs(
-    batches: Iterable[np.ndarray], store: HourlyStore, options: Options, workers: Workers
+    batches: Iterable[np.ndarray],
+    store: HourlyStore,
+    options: Options,
+    workers: Workers,
+    route: Callable[[np.ndarray], np.ndarray] = lambda legs: legs,
 ) -> Extent:
     """A leg is filed under every hour of the period that it touches.
 
@@ -66,6 +70,9 @@ def file_legs(
     start_ms, end_ms = options.period_ms
 
     def file(legs: np.ndarray) -> tuple[Filed, Extent]:
+        legs = route(legs)
+        if options.start or options.end:  # a routed gap may have pieces outside the period
+            legs = legs[(legs["end_ms"] > start_ms) & (legs["start_ms"] < end_ms)]
         first_ms, last_ms = (
             np.maximum(legs["start_ms"], start_ms),
             np.minimum(legs["end_ms"], end_ms),

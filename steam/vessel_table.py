@@ -15,7 +15,6 @@ from kernels.operation import MODES
 from steam import result_files
 from steam.fleet.ship import Ship
 from steam.inert_text import as_inert_text
-from steam.summary import FORMAT_VERSION
 
 _TEXT, _WHOLE, _REAL = pa.string(), pa.int64(), pa.float64()
 _IDENTITY = {
@@ -66,7 +65,7 @@ class Vessels(NamedTuple):
 
 def write_vessels(folder: Path, vessels: Vessels) -> None:
     """A row per vessel, the largest fuel use first."""
-    tables = []
+    tables: list[pa.Table] = []
     with (folder / result_files.VESSELS_CSV).open("w", newline="", encoding="utf-8") as file:
         writer = csv.writer(file)
         for columns in _batches(vessels):
@@ -74,7 +73,7 @@ def write_vessels(folder: Path, vessels: Vessels) -> None:
                 writer.writerow(columns)
             writer.writerows(_csv_rows(columns))
             tables.append(_as_table(columns))
-    metadata = {"format_version": str(FORMAT_VERSION)}
+    metadata = {"format_version": str(result_files.FORMAT_VERSION)}
     table = pa.concat_tables(tables).replace_schema_metadata(metadata)
     pq.write_table(table, folder / result_files.VESSELS_PARQUET)
 

@@ -21,6 +21,7 @@ SPHERE = pyproj.Geod(a=6_371_000, b=6_371_000)
 T0 = 1_600_000_000 // 86_400 * 86_400  # 2020-09-13 00:00 UTC
 HOUR = 3600
 MMSI = 230_000_001
+ATLANTIC, NORTH_SEA = (-30.0, 40.0), (3.0, 56.0)  # far from any land
 
 # The ship of the worked example in docs/method.md.
 CARGO_SHIP = {
@@ -77,6 +78,11 @@ def later(fixes, seconds):
     return [fix._replace(time_s=fix.time_s + seconds) for fix in fixes]
 
 
+def on(day, fixes):
+    """The fixes from noon of another day."""
+    return later(fixes, int(np.datetime64(day, "s").astype(int)) + 12 * HOUR - T0)
+
+
 def write_log(path, items):
     lines = [position_line(item) if isinstance(item, Fix) else item for item in items]
     path.write_text("\n".join(lines) + "\n")
@@ -102,6 +108,11 @@ def run(folder, items, ships=None, **options):
     """Run on fixes and ready-made lines."""
     register = write_register(folder / "ships.csv", ships) if ships else None
     return run_on(write_log(folder / "ais.log", items), ships=register, **options)
+
+
+def run_steam(folder, items, ships=None, **options):
+    """As `run`, but with the product's default method."""
+    return run(folder, items, ships, **{"method": None} | options)
 
 
 def rejected(result):

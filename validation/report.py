@@ -2,8 +2,8 @@
 
     python -m validation.report FOLDER
 
-FOLDER is the folder of public data, with `data/fleet` and `facts` in it. cetos is left out unless it
-is installed.
+FOLDER is the folder of public data, with `data/fleet` and `facts` in it. cetos is left out unless
+it is installed.
 """
 
 import importlib.util
@@ -73,7 +73,17 @@ def cetos_kg_per_nm(ship: Reported) -> float:
 
     static, speeds_kn = ship.static, (ship.speed_kn * YEAR_OF_SPEEDS).tolist()
     bow_m, side_m = (static.length_m or 0) / 2, (static.beam_m or 0) / 2
-    sent = static.ais_type, bow_m, bow_m, side_m, side_m, ship.speed_kn, static.draught_m, 30.0, -30.0
+    sent = (
+        static.ais_type,
+        bow_m,
+        bow_m,
+        side_m,
+        side_m,
+        ship.speed_kn,
+        static.draught_m,
+        30.0,
+        -30.0,
+    )
     try:
         vessel = ais_adapter.guesstimate_vessel_data(*sent)
         hotel = imo.estimate_instantaneous_fuel_consumption_of_auxiliary_systems(vessel, "at_sea")
@@ -166,7 +176,10 @@ def print_road_ferries(path: Path) -> None:
     for ferry in (each for each in ferries if each.get("installed_power_kw")):
         size = {"length_m": ferry["length_over_all_m"], "beam_m": ferry["breadth_m"]}
         ship = assembler.ship(Sighting(0, StaticData(ais_type=60, **size), Behaviour()))
-        kw, kn = ship.main_kw / ferry["installed_power_kw"], ship.design_speed_kn / ferry["max_speed_kn"]
+        kw, kn = (
+            ship.main_kw / ferry["installed_power_kw"],
+            ship.design_speed_kn / ferry["max_speed_kn"],
+        )
         ratios.append((kw, kn, kw / kn**3))
     medians = (f"{each:.2f}" for each in np.median(ratios, axis=0))
     _print_table(["Road ferries", "kW", "kn", "kW per kn^3"], [[len(ratios), *medians]])

@@ -58,7 +58,7 @@ def read_reported(path: Path) -> list[Reported]:
 
 
 class Trial:
-    """Each ship sails north in mid-Atlantic, for equal times at 0.75, 1 and 1.25 times its speed."""
+    """Each ship sails in mid-Atlantic, for equal times at 0.75, 1 and 1.25 times its speed."""
 
     def __init__(self, reported: Sequence[Reported]) -> None:
         self.reported = reported

@@ -47,7 +47,9 @@ class Observer:
         top_band = (so_far >= _TOP_QUANTILE * so_far[:, -1:]).argmax(axis=1)
         top_kn = speeds_kn[np.arange(vessels), top_band]
         is_cruising = speeds_kn >= _CRUISING_SHARE * top_kn[:, None]
-        cruising_kn = _ratio(nm.sum(axis=1, where=is_cruising), hours.sum(axis=1, where=is_cruising))
+        cruising_kn = _ratio(
+            nm.sum(axis=1, where=is_cruising), hours.sum(axis=1, where=is_cruising)
+        )
         ranges = self._ranges[:vessels]
         offshore_nm = places_of(_where_fastest(ranges))["coast_nm"]
         figures = np.column_stack([cruising_kn, top_kn, _diagonals_nm(ranges), offshore_nm])
@@ -76,6 +78,10 @@ def _where_fastest(ranges: np.ndarray) -> np.ndarray:
 
 
 def _diagonals_nm(ranges: np.ndarray) -> np.ndarray:
-    west, south, east, north = (ranges[edge] / UNITS_PER_DEGREE for edge in ("west", "south", "east", "north"))
+    west, south, east, north = (
+        ranges[edge] / UNITS_PER_DEGREE for edge in ("west", "south", "east", "north")
+    )
     width_deg = np.minimum(east - west, 360 - (east - west))  # it may cross the antimeridian
-    return NM_PER_DEGREE * np.hypot(width_deg * np.cos(np.radians(south + north) / 2), north - south)
+    return NM_PER_DEGREE * np.hypot(
+        width_deg * np.cos(np.radians(south + north) / 2), north - south
+    )

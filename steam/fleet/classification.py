@@ -67,7 +67,10 @@ class _Shapes:
         self._name_of_row = np.array([self._names.index(row.name) for row in shapes])
         self._centres = np.log([(r.length_m, r.slenderness, r.depth, r.speed_kn) for r in shapes])
         self._spreads = np.array(
-            [(r.length_spread, r.slenderness_spread, r.depth_spread, r.speed_spread) for r in shapes]
+            [
+                (r.length_spread, r.slenderness_spread, r.depth_spread, r.speed_spread)
+                for r in shapes
+            ]
         )
         self._shares = np.array([row.share for row in shapes])
 

@@ -20,13 +20,14 @@ _ALWAYS = (
 _MMSIS = range(1, 1_000_000_000)  # AIS has room for more digits than a register accepts
 
 
-def write_register(path: Path, vessels: Vessels) -> None:
-    """A row for each ship, the largest fuel use first."""
+def write_register(path: Path, vessels: Vessels) -> int:
+    """A row for each ship, the largest fuel use first. Returns their number."""
     with path.open("w", newline="", encoding="utf-8") as file:
         writer = csv.DictWriter(file, (*COLUMNS, *REMARKS))
         writer.writeheader()
         note = "simulated" if vessels.is_simulated else None
         writer.writerows(row | {"note": note} for row in _rows(vessels))
+    return sum(ship.mmsi in _MMSIS for ship in vessels.ships)
 
 
 def _rows(vessels: Vessels) -> Iterator[dict[str, Any]]:

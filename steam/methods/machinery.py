@@ -97,7 +97,10 @@ class Machinery:
         g_per_kwh = {
             "fuel": sfoc,
             "bc": factors.bc_a * sfoc / 1000 if factors.bc is None else factors.bc,
-            **{name: getattr(factors, name) for name in ("co", "nmvoc", "ch4", "n2o", "ash", "pm10")},
+            **{
+                name: getattr(factors, name)
+                for name in ("co", "nmvoc", "ch4", "n2o", "ash", "pm10")
+            },
             **{
                 f"nox_tier{number}": nox
                 for number, nox in enumerate(_nox_by_tier(plant, factors, self._tiers, fitted))

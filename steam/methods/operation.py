@@ -50,7 +50,7 @@ class Choices(NamedTuple):
     name: str  # of its rows in the table of modes
     mdo_column: str  # in the table of sulphur
     off_below_load: float = 0.0
-    max_speed_loss: float | None = None  # None: waves are not used
+    max_speed_loss: float = 0.0
     bc_is_ec: bool = False
 
 
@@ -73,6 +73,7 @@ def draught_ratio(ship: Ship, kind: VesselClass) -> float:
 class OperationMethod(ABC):
     species: tuple[str, ...] = SPECIES
     amounts = kernel.AMOUNTS
+    uses_waves = True
 
     def __init__(
         self,
@@ -94,8 +95,7 @@ class OperationMethod(ABC):
             tier2_year=self._tier_years[2],
             keel_to_service_years=float(parameters.keel_to_service_years),
             off_below_load=float(choices.off_below_load),
-            max_speed_loss=float(choices.max_speed_loss or 0),
-            uses_waves=choices.max_speed_loss is not None,
+            max_speed_loss=float(choices.max_speed_loss),
             bc_is_ec=choices.bc_is_ec,
         )
 

@@ -39,7 +39,9 @@ class SteamParameters(OperationParameters, frozen=True, forbid_unknown_fields=Tr
 
 
 class Steam(OperationMethod):
-    def __init__(self, fleet: Sequence[Ship], parameters: SteamParameters, setting: Setting) -> None:
+    def __init__(
+        self, fleet: Sequence[Ship], parameters: SteamParameters, setting: Setting
+    ) -> None:
         self._parameters = parameters
         factors = {row.name: row.power_factor for row in setting.tables.service}
         for ship in fleet:
@@ -82,7 +84,9 @@ class Steam(OperationMethod):
         """
         ships = [self.ships[row] for row in rows]
         fleet = self._fleet._replace(ships=self._fleet.ships[rows], demand=self._fleet.demand[rows])
-        for ship, scale in zip(ships, _bounded(self._shortfall(ships, fleet)).tolist(), strict=True):
+        for ship, scale in zip(
+            ships, _bounded(self._shortfall(ships, fleet)).tolist(), strict=True
+        ):
             if "main_kw" in ship.estimated_fields:
                 ship.main_kw = rounded(ship.main_kw * scale)
                 ship.sources = {**ship.sources, "main_kw": ship.sources["sea_fuel_kg_per_nm"]}

@@ -7,13 +7,17 @@ import re
 import typing
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import datetime
+from importlib import resources
+from pathlib import Path
 from typing import Any
 
 import msgspec
 
 from ingest.numbers import agreed_mark, decimal_marks, parse_number
 from ingest.sheets import Sheet, read_sheet, snake_case
+from ingest.sources import expand_home
 from kernels.errors import InputError
+from steam.publishing import staged
 from steam.tables import read_table, rows
 
 
@@ -45,7 +49,9 @@ class FactorTables:
         return nicknames | {row.fuel: row for row in self.fuels}
 
 
-ROW_TYPES = {field.name: typing.get_args(field.type)[0] for field in dataclasses.fields(FactorTables)}
+ROW_TYPES = {
+    field.name: typing.get_args(field.type)[0] for field in dataclasses.fields(FactorTables)
+}
 
 # The columns that tell a table's rows apart.
 _KEYS = {
@@ -59,6 +65,7 @@ _KEYS = {
     "nox_tiers": ("tier",),
     "low_load": ("load",),
 }
+_GEOGRAPHY_TABLES = ("eca_dates", "eca_sulphur", "eu_ports")
 _REMARKS = ("", "source", "note")
 
 
@@ -67,7 +74,10 @@ def load_tables(paths: Mapping[str, str]) -> FactorTables:
     for name in paths.keys() - ROW_TYPES.keys():
         raise InputError(f"unknown key {name} in [tables]. The tables are {', '.join(ROW_TYPES)}.")
     tables = FactorTables(
-        **{name: _read(paths[name], name) if name in paths else _built_in(name) for name in ROW_TYPES}
+        **{
+            name: _read(paths[name], name) if name in paths else _built_in(name)
+            for name in ROW_TYPES
+        }
     )
     for name, column, missing in _missing_rows(tables):
         if missing:
@@ -89,6 +99,22 @@ def _check_hulls_grow(ships: list[rows.ReferenceShip], path: str | None) -> None
                     f"{path}: the {column} of the hull {larger.hull} does not rise between "
                     f"{smaller.length_m:g} and {larger.length_m:g} m. Correct or remove a row."
                 )
+
+
+def write_tables(out: str) -> list[str]:
+    """Copy the built-in tables, with those of the geography. An edited copy is never replaced."""
+    folder, names = Path(expand_home(out)), [*ROW_TYPES, *_GEOGRAPHY_TABLES]
+    contents = {
+        folder / f"{name}.csv": resources.files(__package__).joinpath(f"{name}.csv").read_bytes()
+        for name in names
+    }
+    for path, content in contents.items():
+        if path.is_file() and path.read_bytes() != content:
+            raise InputError(f"{path}: differs from the built-in table. Give another --out.")
+    with staged(folder) as stage:
+        for path, content in contents.items():
+            (stage / path.name).write_bytes(content)
+    return names
 
 
 @functools.cache
@@ -168,7 +194,11 @@ def _missing_rows(tables: FactorTables) -> Iterator[tuple[str, str, set[Any]]]:
     classes = tables.vessel_classes
     named = _built_in("vessel_classes") + tables.class_shapes + tables.service
     yield "vessel_classes", "class", values(named, "name") - values(classes, "name")
-    yield "reference_ships", "hull", values(classes, "hull") - values(tables.reference_ships, "hull")
+    yield (
+        "reference_ships",
+        "hull",
+        values(classes, "hull") - values(tables.reference_ships, "hull"),
+    )
     yield "demand", "type", values(classes, "imo4_type") - values(tables.demand, "imo4_type")
     yield "fuels", "fuel", {"hfo", "mdo", "ulsd", "lng"} - values(tables.fuels, "fuel")
     yield "nox_tiers", "tier", {0, 1, 2, 3} - values(tables.nox_tiers, "tier")

@@ -1,0 +1,104 @@
+"""The model that the options ask for: its registers, tables and areas, its fleet and its method."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from steam.fleet.assembly import FleetAssembler, Sighting, warn_of_unknown_fuels
+from steam.fleet.behaviour import Observer
+from steam.fleet.matching import build_fleet
+from steam.fleet.register import read_register
+from steam.fleet.ship import Ship
+from steam.geography import GapRouter, Places
+from steam.methods import METHODS, Method
+from steam.methods.abatement import load_techniques
+from steam.methods.operation import Setting
+from steam.methods.steam2009 import Steam2009
+from steam.options import Options
+from steam.tables.factors import load_tables
+from steam.traffic import Traffic
+
+
+class PaperModel:
+    """`steam2009`, which takes the legs as they are.
+
+    A model reads and checks every file when it is made, so a mistake shows before the long work.
+    """
+
+    def __init__(self, options: Options, warn: Callable[[str], None]) -> None:
+        self._options, self._techniques = options, load_techniques(options.abatement)
+        self._registers = [
+            read_register(each, self._techniques, warn) for each in options.registers
+        ]
+        self.registered_mmsis = {mmsi for each in self._registers for mmsi in each.by_mmsi}
+
+    @property
+    def bridged_gaps(self) -> dict[str, float] | None:
+        return None
+
+    def observed(self, traffic: Traffic) -> Iterator[np.ndarray]:
+        """The traffic's legs. They must all have passed before the fleet is asked for."""
+        return traffic.legs()
+
+    def route(self, legs: np.ndarray) -> np.ndarray:
+        """Safe on any thread."""
+        return legs
+
+    def fleet(self, traffic: Traffic) -> list[Ship]:
+        return build_fleet(traffic.tracker.mmsi.tolist(), traffic.roster.statics, *self._registers)
+
+    def method(self, fleet: list[Ship]) -> Method:
+        return Steam2009(fleet, self._options.steam2009, self._techniques)
+
+
+class TodaysModel(PaperModel):
+    """`steam` and `imo4`, which also know how each ship sails, and where."""
+
+    def __init__(self, options: Options, warn: Callable[[str], None]) -> None:
+        super().__init__(options, warn)
+        places = Places(options.areas, options.geography)
+        self._setting = Setting(load_tables(options.tables), self._techniques, places.of)
+        self._observer, self._router = Observer(), GapRouter(options.geography)
+        for register in self._registers:
+            warn_of_unknown_fuels(register, self._setting.tables, warn)
+
+    @property
+    def bridged_gaps(self) -> dict[str, float]:
+        return self._router.counts
+
+    def observed(self, traffic: Traffic) -> Iterator[np.ndarray]:
+        for legs in traffic.legs():
+            self._observer.observe(legs, len(traffic.tracker.mmsi))
+            yield legs
+
+    def route(self, legs: np.ndarray) -> np.ndarray:
+        return self._router.route(legs)
+
+    def fleet(self, traffic: Traffic) -> list[Ship]:
+        mmsis = traffic.tracker.mmsi.tolist()
+        behaviours = self._observer.behaviours(len(mmsis), self._setting.places_of)
+        sightings = map(Sighting, mmsis, map(traffic.roster.static_of, mmsis), behaviours)
+        return list(map(FleetAssembler(self._setting.tables, self._registers).ship, sightings))
+
+    def method(self, fleet: list[Ship]) -> Method:
+        name = self._options.method
+        return METHODS[name](fleet, getattr(self._options, name), self._setting)
+
+
+def open_model(options: Options, warn: Callable[[str], None]) -> PaperModel:
+    for what in _unused_options(options):
+        warn(f"The method {options.method} does not use {what}.")
+    return (PaperModel if options.method == "steam2009" else TodaysModel)(options, warn)
+
+
+def _unused_options(options: Options) -> list[str]:
+    """What was set and has no effect, which the results would not show."""
+    defaults = Options()
+    unused = {
+        f"[{name}]: choose it with --method": name for name in METHODS if name != options.method
+    }
+    if options.method == "steam2009":
+        unused |= {"--areas": "areas", "[tables]": "tables", "[geography]": "geography"}
+    if not METHODS[options.method].uses_waves:
+        unused["--waves"] = "waves"
+    return [what for what, key in unused.items() if getattr(options, key) != getattr(defaults, key)]
