@@ -22,10 +22,10 @@ from validation.trial import read_reported
 TABLES = load_tables({})
 
 
-def estimated(ais_type=None, size=(), speed_kn=0, offshore_nm=0, row=None):
+def estimated(ais_type=None, size=(), speed_kn=0, offshore_nm=1, row=None, sailed_nm=10):
     static = StaticData(None, None, ais_type, *size)
     registers = [Register(by_mmsi={MMSI: row})] if row else []
-    behaviour = Behaviour(speed_kn, speed_kn, 0, offshore_nm)
+    behaviour = Behaviour(speed_kn, speed_kn, 10, offshore_nm, sailed_nm)
     return FleetAssembler(TABLES, registers).ship(Sighting(MMSI, static, behaviour))
 
 
@@ -66,6 +66,10 @@ def test_speed_tells_a_car_carrier_from_a_bulker_of_its_size():
     assert classes == ["bulk_carrier", "vehicle_carrier"]
 
 
+def test_a_convoy_is_known_by_its_river():
+    assert estimated(79, (80, 22, 3), 7, offshore_nm=0).ship_type == "inland"
+
+
 def test_a_coaster_in_ballast_is_no_river_vessel():
     assert estimated(70, (88, 12, 3.5), 10, offshore_nm=6).ship_type == "general_cargo"
 
@@ -91,7 +95,7 @@ def test_a_vessel_that_says_nothing_is_judged_by_how_it_sails():
     ships = [
         estimated(speed_kn=12),
         estimated(speed_kn=12, offshore_nm=5),
-        estimated(speed_kn=6, offshore_nm=5),
+        estimated(speed_kn=12, offshore_nm=5, sailed_nm=40),
         estimated(speed_kn=30),
     ]
     classes = ["other", "general_cargo", "other", "fast_workboat"]

@@ -124,6 +124,12 @@ def test_demand_in_each_mode(tmp_path, method, speed_kn, place, mode, aux_kwh, b
     assert (vessel["main_kwh"] > 0) == (method == "steam" and speed_kn > 1)
 
 
+def test_a_tanker_pumps_for_a_third_of_its_time_at_berth(tmp_path):
+    aframax = {"ship_type": "oil_tanker", "dwt": 110_000}
+    assert sail(tmp_path, 0, ROTTERDAM, **aframax)["boiler_kwh"] == approx(4000 / 3 + 400 * 2 / 3)
+    assert sail_imo4(tmp_path, 0, ROTTERDAM, **aframax)["boiler_kwh"] == approx(4000)
+
+
 def test_a_change_of_speed_is_split_between_the_modes(tmp_path):
     lon, lat = ATLANTIC
     fixes = [Fix(0, lon, lat, 0), Fix(600, lon, lat + 1 / 60, 12)]

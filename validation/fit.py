@@ -18,7 +18,7 @@ from typing import Any
 import msgspec
 import numpy as np
 
-from steam.fleet.classification import TYPICAL_LNG_FROM_M
+from steam.fleet.classification import TYPICAL_LNG_FROM_M, declares_hazard
 from steam.fleet.hulls import Hull
 from steam.fleet.particulars import rounded
 from steam.fleet.ship_types import class_of_words
@@ -67,22 +67,29 @@ def _features(ships: Sequence[Reported]) -> np.ndarray:
 def fit_shapes(reported: Sequence[Reported]) -> list[ClassShape]:
     shapes = []
     for name, ships in _by_class(reported).items():
-        features = _features(ships)
-        bands = np.digitize(np.exp(features[:, 0]).round(), _LENGTH_BANDS_M)
-        filled = [band for band in set(bands) if (bands == band).sum() >= _LEAST_SHIPS_IN_BAND]
-        choices = np.array(sorted(filled) or [0])
-        nearest = choices[np.abs(bands[:, None] - choices).argmin(axis=1)]
-        shapes += [_shape(name, features[nearest == band], len(reported)) for band in choices]
+        hazardous = (sum(declares_hazard(ship.static.ais_type) for ship in ships) + 1) / (
+            len(ships) + 2
+        )
+        for features in _groups(_features(ships)):
+            figures = (len(features) / len(reported), *_centres_and_spreads(features), hazardous)
+            shapes.append(ClassShape(name, *(float(f"{each:.3g}") for each in figures)))
     return shapes
 
 
-def _shape(name: str, features: np.ndarray, all_ships: int) -> ClassShape:
+def _groups(features: np.ndarray) -> list[np.ndarray]:
+    """The ships of each band of length. Those of a thin band join the nearest."""
+    bands = np.digitize(np.exp(features[:, 0]).round(), _LENGTH_BANDS_M)
+    numbers, counts = np.unique(bands, return_counts=True)
+    filled = numbers[counts >= min(_LEAST_SHIPS_IN_BAND, counts.max())]
+    nearest = filled[np.abs(bands[:, None] - filled).argmin(axis=1)]
+    return [features[nearest == band] for band in filled]
+
+
+def _centres_and_spreads(features: np.ndarray) -> Iterable[float]:
     centres = np.median(features, axis=0)
     squares = ((features - centres) ** 2).sum(axis=0) + _PRIOR_SHIPS * _PRIOR_SPREADS**2
     spreads = np.sqrt(squares / (len(features) + _PRIOR_SHIPS))
-    pairs = zip(np.exp(centres), spreads, strict=True)
-    figures = (len(features) / all_ships, *itertools.chain(*pairs))
-    return ClassShape(name, *(float(f"{each:.3g}") for each in figures))
+    return itertools.chain(*zip(np.exp(centres), spreads, strict=True))
 
 
 def _usual_speed(name: str, ships: Sequence[Reported], tables: FactorTables) -> float:

@@ -26,6 +26,7 @@ class Behaviour(NamedTuple):
     top_speed_kn: float = 0.0  # that it kept up for a while
     range_nm: float = 0.0  # across the box that holds its track
     offshore_nm: float = 0.0  # from the coast, where it was fastest
+    sailed_nm: float = 0.0
 
 
 class Observer:
@@ -52,7 +53,9 @@ class Observer:
         )
         ranges = self._ranges[:vessels]
         offshore_nm = places_of(_where_fastest(ranges))["coast_nm"]
-        figures = np.column_stack([cruising_kn, top_kn, _diagonals_nm(ranges), offshore_nm])
+        figures = np.column_stack(
+            [cruising_kn, top_kn, _diagonals_nm(ranges), offshore_nm, nm.sum(axis=1)]
+        )
         figures[so_far[:, -1] < _LEAST_HOURS] = 0
         return [Behaviour(*row) for row in figures.round(2).tolist()]
 

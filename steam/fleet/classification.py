@@ -31,7 +31,9 @@ _WORKBOAT_BELOW_M = 45.0
 _OFFSHORE_BELOW_M = 150.0  # a longer and slender "other" is a merchant ship with a wrong code
 _FAST_BOAT_KN, _FAST_FERRY_KN = 19.0, 30.0
 _LEAST_SLENDERNESS = 4.5  # of a merchant ship; platforms and jack-ups are wider
-_PASSAGE_NM, _OFFSHORE_NM = 60.0, 2.0  # either shows that a vessel is no harbour craft
+
+# Local craft go out and come back. A ship on passage ranges far, or holds its course offshore.
+_PASSAGE_NM, _OFFSHORE_NM, _STRAIGHTNESS = 150.0, 2.0, 0.7
 _PASSAGE_KN = (9.5, _FAST_BOAT_KN)
 
 
@@ -59,6 +61,11 @@ def shape_features(evidence: Evidence) -> list[float]:
     return [math.log(each) for each in (length_m, length_m / beam_m, draught_m / beam_m, speed_kn)]
 
 
+def declares_hazard(ais_type: int | None) -> bool:
+    """Container ships often do, bulkers seldom. Archives drop the digit, so "no" tells nothing."""
+    return ais_type in (71, 72, 73, 74, 81, 82, 83, 84)
+
+
 class _Shapes:
     """Naive Bayes, with a Student's t distribution for each feature of each row."""
 
@@ -73,11 +80,13 @@ class _Shapes:
             ]
         )
         self._shares = np.array([row.share for row in shapes])
+        self._hazard_shares = self._shares * [row.hazardous for row in shapes]
 
-    def likeliest(self, features: list[float]) -> str:
+    def likeliest(self, features: list[float], is_hazardous: bool) -> str:
         distances = (features - self._centres) / self._spreads
         densities = (1 + distances**2 / _TAIL) ** (-(_TAIL + 1) / 2) / self._spreads
-        weights = self._shares * densities.prod(axis=1, where=~np.isnan(features))
+        shares = self._hazard_shares if is_hazardous else self._shares
+        weights = shares * densities.prod(axis=1, where=~np.isnan(features))
         return self._names[np.bincount(self._name_of_row, weights).argmax()]
 
 
@@ -96,12 +105,16 @@ class Classifier:
         code, length_m = class_of_ais_type(evidence.ais_type), evidence.length_m
         if _has_river_hull(evidence) and code in (*CANDIDATES, "other", "tug"):
             return "passenger" if code == "passenger" else "inland"
+        if code in ("general_cargo", "oil_tanker", "other") and _keeps_to_a_river(evidence):
+            return "inland"
         if code in (None, "general_cargo") and length_m >= 60 and _is_wide(evidence):
             return "other"
         if code == "other" and length_m >= _OFFSHORE_BELOW_M and not _is_wide(evidence):
             code = None
         if code in self._shapes and length_m >= SHAPES_FROM_M:
-            return self._shapes[code].likeliest(shape_features(evidence))
+            return self._shapes[code].likeliest(
+                shape_features(evidence), declares_hazard(evidence.ais_type)
+            )
         if code in ("passenger", "fast_craft") and length_m >= _CAR_FERRY_FROM_M:
             return "ropax"
         if code in ("general_cargo", "oil_tanker"):
@@ -130,6 +143,17 @@ def _has_river_hull(evidence: Evidence) -> bool:
     return beam_m <= 12 and _slenderness(evidence) >= 7.5
 
 
+def _keeps_to_a_river(evidence: Evidence) -> bool:
+    """A convoy can have any shape, or send none. The coastline takes rivers for land."""
+    known, seen = evidence.known, evidence.behaviour
+    is_sized = (
+        evidence.length_m >= 60 if evidence.length_m else (evidence.ais_type or 0) // 10 in (7, 8)
+    )
+    fits_locks = known.get("beam_m", 0) <= 24 and known.get("draught_m", 0) <= 4.2
+    is_inland = seen.offshore_nm == 0 and 0 < seen.top_speed_kn < 12
+    return is_inland and is_sized and fits_locks and "imo" not in known
+
+
 def _small_or_unsized_merchant(code: str, evidence: Evidence) -> str:
     if evidence.length_m:
         return "other" if _is_fast_boat(evidence) else code
@@ -140,11 +164,14 @@ def _small_or_unsized_merchant(code: str, evidence: Evidence) -> str:
 
 
 def _untyped(evidence: Evidence) -> str:
-    length_m, (speed_kn, _, range_nm, offshore_nm) = evidence.length_m, evidence.behaviour
+    length_m, seen = evidence.length_m, evidence.behaviour
     if length_m:
         return "general_cargo" if length_m >= 60 and _slenderness(evidence) > 5.5 else "other"
-    is_at_sea = range_nm >= _PASSAGE_NM or offshore_nm >= _OFFSHORE_NM
-    if is_at_sea and _PASSAGE_KN[0] <= speed_kn < _PASSAGE_KN[1]:
+    holds_course = seen.range_nm >= _STRAIGHTNESS * seen.sailed_nm
+    is_on_passage = seen.range_nm >= _PASSAGE_NM or (
+        holds_course and seen.offshore_nm >= _OFFSHORE_NM
+    )
+    if is_on_passage and _PASSAGE_KN[0] <= seen.cruising_speed_kn < _PASSAGE_KN[1]:
         return _small_or_unsized_merchant("general_cargo", evidence)
     return "other"
 

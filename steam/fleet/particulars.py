@@ -22,7 +22,7 @@ _GENERATOR_RPM = 900.0  # but a high-speed main engine has high-speed generators
 
 _BEAM_RATIOS = (0.6, 1.7)  # to the typical beam; anything beyond is half a beam, or a tow's
 _SPEED_RATIOS = (0.8, 1.3)  # of the observed to the usual speed; anything beyond tells no more
-_TOP_SPEED_MARGIN = 1.05  # engines are not kept at full power
+_TOP_SPEED_MARGIN = 1.03  # engines are not kept at full power
 _MOST_STRETCH = {True: 1.25, False: 2.2}  # by whether the hull is a ship's, or a boat's
 _SHIP_FROM_M = 45.0
 _BOAT_POWER_EXPONENT = 1.5  # a boat that is built to be faster is lighter, and planes

@@ -24,6 +24,7 @@ from steam.tables.rows import Demand, Fraction, VesselClass
 # need 11 % less power, and fitting to it would inflate the results on real tracks.
 YEAR_OF_SPEEDS = np.array([0.75, 1.0, 1.25])
 
+_TANKERS = ("oil_tanker", "chemical_tanker", "gas_carrier")
 _MOST_ANCHORING = 2.0  # a report that needs more than this factor, either way, is more likely wrong
 _ANCHORING_ROUNDS = 12
 _FITTED_M = (60.0, 100.0)  # a class's power factor comes in between these lengths
@@ -35,6 +36,8 @@ class SteamParameters(OperationParameters, frozen=True, forbid_unknown_fields=Tr
     # At today's speeds resistance is mostly friction, and wetted surface grows about so.
     draught_exponent: Annotated[float, Meta(ge=0, le=2)] = 1 / 3
     max_speed_loss: Annotated[float, Meta(ge=0, le=0.9)] = 0.25  # in waves
+    # A tanker's own pumps work only in the port of discharge, and for part of that stay.
+    pumping_share: Fraction = 1 / 3  # of its time at berth
     anchor_to_reports: bool = True
 
 
@@ -73,9 +76,13 @@ class Steam(OperationMethod):
         """The study's smallest sizes reach down to nothing, so small vessels get their share."""
         share = min(1.0, ship.gt / kind.full_demand_gt)
         aux_kw = [share * each for each in aux_by_mode_kw(row)]
+        boiler_kw = [share * each for each in boiler_by_mode_kw(row)]
         for mode in (BERTH, ANCHOR):
             aux_kw[mode] *= kind.rest_share
-        return aux_kw, [share * each for each in boiler_by_mode_kw(row)]
+        if ship.ship_type in _TANKERS:
+            for kw in (aux_kw, boiler_kw):
+                kw[BERTH] -= (1 - self._parameters.pumping_share) * max(0, kw[BERTH] - kw[ANCHOR])
+        return aux_kw, boiler_kw
 
     def _anchor(self, rows: list[int]) -> None:
         """Make each ship burn over a year of speeds what its owner reported.

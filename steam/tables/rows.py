@@ -56,6 +56,7 @@ class ClassShape(Struct, frozen=True):
     depth_spread: Positive
     speed_kn: Positive
     speed_spread: Positive
+    hazardous: Fraction
 
 
 class Service(Struct, frozen=True):
