@@ -19,6 +19,7 @@ CANDIDATES = {
     "general_cargo": _CARGO,
     "oil_tanker": _TANKERS,
     "passenger": _LINERS,
+    "other": ("general_cargo", "roro", "vehicle_carrier", "container"),  # bulkers say "cargo"
     None: _CARGO + _TANKERS + _LINERS,
 }
 SHAPES_FROM_M = 115.0  # the shapes were learnt on ships above 5,000 GT, and few shorter ones are
@@ -103,15 +104,15 @@ class Classifier:
 
     def _guess(self, evidence: Evidence) -> str:
         code, length_m = class_of_ais_type(evidence.ais_type), evidence.length_m
-        if _has_river_hull(evidence) and code in (*CANDIDATES, "other", "tug"):
+        if _has_river_hull(evidence) and code in (*CANDIDATES, "tug"):
             return "passenger" if code == "passenger" else "inland"
         if code in ("general_cargo", "oil_tanker", "other") and _keeps_to_a_river(evidence):
             return "inland"
-        if code in (None, "general_cargo") and length_m >= 60 and _is_wide(evidence):
+        if code in (None, "general_cargo", "other") and length_m >= 60 and _is_wide(evidence):
             return "other"
-        if code == "other" and length_m >= _OFFSHORE_BELOW_M and not _is_wide(evidence):
-            code = None
-        if code in self._shapes and length_m >= SHAPES_FROM_M:
+        if code in self._shapes and length_m >= (
+            _OFFSHORE_BELOW_M if code == "other" else SHAPES_FROM_M
+        ):
             return self._shapes[code].likeliest(
                 shape_features(evidence), declares_hazard(evidence.ais_type)
             )
