@@ -13,12 +13,13 @@ from kernels.errors import InputError
 from steam.fleet.ship_types import class_of_words
 
 # The headings have changed from year to year. Of several that match, the first is used.
+# A CSV in an old code page loses the subscript of CO2.
 _HEADINGS = {
     "imo": r"imo_number",
     "ship_type": r"ship_type",
     "fuel_t": r"total_fuel_consumption_m_tonnes",
-    "co2_t": r"total_co2_emissions_m_tonnes",
-    "berth_co2_t": r"co2_emissions_which_occurred_within_ports_.*at_berth_m_tonnes",
+    "co2_t": r"total_co2?_emissions_m_tonnes",
+    "berth_co2_t": r"co2?_emissions_which_occurred_within_ports_.*at_berth_m_tonnes",
     "hours": r"(annual_)?(total_)?time_spent_at_sea_hours",
     "kg_per_nm": r"(annual_average_)?fuel_consumption_per_distance_kg_n_mile",
 }
@@ -81,7 +82,7 @@ def _position(sheet: Sheet, pattern: str) -> int:
     for position, column in enumerate(sheet.columns):
         if re.fullmatch(pattern, column):
             return position
-    wanted = re.sub(r"\(\w+\)\?|\.\*", "", pattern).replace("_", " ")
+    wanted = re.sub(r"\(\w+\)\?|\.\*|\?", "", pattern).replace("_", " ")
     raise InputError(
         f"{sheet.path}: is an EU MRV table with no column for '{wanted}'. "
         "Give the file as it was downloaded."

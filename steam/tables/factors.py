@@ -66,7 +66,6 @@ _KEYS = {
     "low_load": ("load",),
 }
 _GEOGRAPHY_TABLES = ("eca_dates", "eca_sulphur", "eu_ports")
-_REMARKS = ("", "source", "note")
 
 
 def load_tables(paths: Mapping[str, str]) -> FactorTables:
@@ -125,31 +124,23 @@ def _built_in(name: str) -> list[Any]:
 
 def _read(path: str, name: str) -> list[Any]:
     columns = ROW_TYPES[name].__struct_fields__
-    sheet = _read_below_comments(path, columns)
+    sheet = read_sheet(path, columns[:1])
+    body = {number: cells for number, cells in sheet.rows if not str(cells[0]).startswith("#")}
     for column in columns:
         if sheet.columns.count(column) != 1:
             raise InputError(f"{path}: needs one column {column}. Use {', '.join(columns)}.")
-    for column in set(sheet.columns) - {*columns, *_REMARKS}:
-        raise InputError(f"{path}: the table {name} has no column {column}. Remove it.")
-    if not sheet.rows:
+    if not body:
         raise InputError(f"{path}: has a header but no rows. Add some, or leave the table out.")
-    mark = agreed_mark(decimal_marks(cell for _, cells in sheet.rows for cell in cells))
-    table = {number: _convert(sheet, number, cells, name, mark) for number, cells in sheet.rows}
+    mark = agreed_mark(decimal_marks(cell for cells in body.values() for cell in cells))
+    table = {number: _convert(sheet, number, cells, name, mark) for number, cells in body.items()}
     _refuse_repeats(sheet, table, _KEYS.get(name, columns))
     return list(table.values())
-
-
-def _read_below_comments(path: str, columns: tuple[str, ...]) -> Sheet:
-    """The comments above a header name its columns too, but never as a whole cell."""
-    sheet = read_sheet(path, columns[:1])
-    body = [row for row in sheet.rows if not str(row[1][0]).startswith("#")]
-    return dataclasses.replace(sheet, rows=body)
 
 
 def _convert(sheet: Sheet, number: int, cells: list[Any], name: str, mark: str | None) -> Any:
     row = {}
     for column, cell in zip(sheet.columns, cells, strict=True):
-        if cell is not None and column not in _REMARKS:
+        if cell is not None and column in ROW_TYPES[name].__struct_fields__:
             try:
                 row[column] = _value_of(cell, column in _number_columns(name), mark)
             except ValueError as error:
