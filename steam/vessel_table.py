@@ -1,6 +1,7 @@
 """vessels.csv and vessels.parquet."""
 
 import csv
+import itertools
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -118,9 +119,8 @@ def _ship_columns(ships: Sequence[Ship], kinds: dict[str, pa.DataType]) -> Colum
 def _as_table(columns: Columns) -> pa.Table:
     """By way of JSON lines, since `pa.array` imports pandas: a fifth of a small run's time."""
     rows = zip(*(values for _, values in columns.values()), strict=True)
-    lines = msgspec.json.Encoder().encode_lines(
-        dict(zip(columns, row, strict=True)) for row in rows
-    )
+    row_type = msgspec.defstruct("Row", columns, gc=False)
+    lines = msgspec.json.Encoder().encode_lines(itertools.starmap(row_type, rows))
     schema = pa.schema({name: kind for name, (kind, _) in columns.items()})
     as_typed = pyarrow.json.ParseOptions(explicit_schema=schema)
     return pyarrow.json.read_json(pa.BufferReader(lines), parse_options=as_typed)

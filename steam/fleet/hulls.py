@@ -1,6 +1,7 @@
 """The typical ship of any size, interpolated between the reference ships of its hull type."""
 
 import bisect
+import functools
 import math
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -36,8 +37,9 @@ class Hull:
         )
         self._knots = [_scaled(knots[0], -_FAR), *knots, _scaled(knots[-1], _FAR)]
         self._columns = dict(zip(Typical._fields, zip(*self._knots, strict=True), strict=True))
+        self.typical = functools.lru_cache(1 << 14)(self._interpolate)  # AIS sends whole metres
 
-    def typical(self, measure: str, value: float) -> Typical:
+    def _interpolate(self, measure: str, value: float) -> Typical:
         """The ship that has this value of one field."""
         column, wanted = self._columns[measure], math.log(value)
         upper = bisect.bisect(column, wanted, 1, len(column) - 1)

@@ -1,5 +1,6 @@
 """What is known of every MMSI: from the registers first, and then from AIS's static data."""
 
+import functools
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Literal, NamedTuple
 
@@ -36,16 +37,25 @@ class Known(NamedTuple):
 
     def as_ship(self, values: Mapping[str, Any], **fields: Any) -> Ship:
         """The ship with these values. Those that were not known count as estimates."""
-        assumed = sorted(values.keys() - self.values.keys())
         guess = "estimated" if self.is_identified else "default"
+        assumed, sources = _provenance(tuple(values), tuple(self.sources.items()), guess)
         return Ship(
             **{**values, **fields},
             flag=_flag_of(values["mmsi"]),
             particulars=self.origin,
-            estimated_fields=tuple(assumed),
-            sources={"ship_type": guess, **dict.fromkeys(assumed, guess), **self.sources},
+            estimated_fields=assumed,
+            sources=sources,
             registers=self.registers,
         )
+
+
+@functools.lru_cache(4096)
+def _provenance(
+    fields: tuple[str, ...], known: tuple[tuple[str, str], ...], guess: str
+) -> tuple[tuple[str, ...], Mapping[str, str]]:
+    """The estimated fields, and every field's source. A fleet has few patterns, and shares them."""
+    assumed = tuple(sorted(set(fields) - dict(known).keys()))
+    return assumed, dict.fromkeys(("ship_type", *assumed), guess) | dict(known)
 
 
 def gather(mmsi: int, static: StaticData, registers: Sequence[Register]) -> Known:

@@ -4,6 +4,7 @@ Every estimate is rounded before the next one builds on it. So a fleet that is w
 register gives the same ships when it is read back.
 """
 
+import functools
 import math
 from collections.abc import Mapping
 from typing import Any
@@ -28,6 +29,7 @@ _SHIP_FROM_M = 45.0
 _BOAT_POWER_EXPONENT = 1.5  # a boat that is built to be faster is lighter, and planes
 
 
+@functools.lru_cache(1 << 16)
 def rounded(value: float) -> float:
     return float(f"{value:.4g}")
 
