@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: demo test lint check-install benchmark constraints clean
+.PHONY: demo test lint fuzz check-install benchmark constraints clean
 
 demo: .venv/has-core  ## Run the main job on a simulated day
 	$(BIN)/steam-ais simulate --out demo/input
@@ -16,6 +16,11 @@ lint: .venv/has-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+fuzz: .venv/has-test  ## The readers and the tracks on mangled input, with bounds checked
+	cache=$$(mktemp -d) && trap 'rm -rf "$$cache"' EXIT && \
+		export NUMBA_BOUNDSCHECK=1 NUMBA_CACHE_DIR="$$cache" && \
+		$(BIN)/python -m tests.fuzz_scanner 500000 && $(BIN)/python -m tests.fuzz_tables 20000
 
 check-install:  ## Install from a wheel and from a git URL, outside the checkout, and run
 	PYTHON=$(PYTHON) bash .ci/check-install

@@ -103,12 +103,11 @@ def _release_leg(work: Tracking, track: int) -> None:
     )
     if start.time_ms == state.began_ms:
         _check_outer_speed(work, track, start, end)
-    if end.time_ms <= work.rules.start_ms or start.time_ms >= work.rules.end_ms:
-        return
     made = work.output.made[0]
     leg = work.output.legs[made.legs]
     made.legs += 1
-    work.vessels[state.vessel].legs += 1
+    touches_period = end.time_ms > work.rules.start_ms and start.time_ms < work.rules.end_ms
+    work.vessels[state.vessel].legs += touches_period
     leg.start_ms, leg.start_lon, leg.start_lat = start.time_ms, start.lon, start.lat
     leg.end_ms, leg.end_lon, leg.end_lat = end.time_ms, end.lon, end.lat
     leg.start_speed_dkn, leg.end_speed_dkn = start.speed_dkn, end.speed_dkn

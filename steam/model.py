@@ -45,7 +45,8 @@ class PaperModel:
         return legs
 
     def fleet(self, traffic: Traffic) -> list[Ship]:
-        return build_fleet(traffic.tracker.mmsi.tolist(), traffic.roster.statics, *self._registers)
+        mmsis, roster = traffic.tracker.mmsi.tolist(), traffic.roster
+        return build_fleet(mmsis, roster.statics, *self._registers, labels=roster.labels)
 
     def method(self, fleet: list[Ship]) -> Method:
         return Steam2009(fleet, self._options.steam2009, self._techniques)
@@ -75,9 +76,11 @@ class TodaysModel(PaperModel):
         return self._router.route(legs)
 
     def fleet(self, traffic: Traffic) -> list[Ship]:
-        mmsis = traffic.tracker.mmsi.tolist()
+        mmsis, roster = traffic.tracker.mmsi.tolist(), traffic.roster
         behaviours = self._observer.behaviours(len(mmsis), self._setting.places_of)
-        sightings = map(Sighting, mmsis, map(traffic.roster.static_of, mmsis), behaviours)
+        sightings = map(
+            Sighting, mmsis, map(roster.static_of, mmsis), behaviours, map(roster.labels.get, mmsis)
+        )
         return list(map(FleetAssembler(self._setting.tables, self._registers).ship, sightings))
 
     def method(self, fleet: list[Ship]) -> Method:

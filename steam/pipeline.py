@@ -1,6 +1,7 @@
 """A whole run, from its inputs to its published results."""
 
 import json
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from itertools import compress
@@ -46,11 +47,15 @@ class _Voyages(NamedTuple):
     is_shown: np.ndarray  # for each vessel
 
     def vessels(self, totals: Totals) -> Vessels:
+        roster, former_mmsis = self.traffic.roster, defaultdict(list)
+        for former, mmsi in sorted(roster.renumbered.items()):
+            former_mmsis[mmsi].append(roster.labels.get(former, str(former)))
         return Vessels(
             list(compress(self.method.ships, self.is_shown)),
             totals.by_vessel[self.is_shown],
             totals.gap_filled_by_vessel[self.is_shown],
-            self.traffic.tracker.counts["fixes"][self.is_shown],
+            self.traffic.tracker.counts[self.is_shown],
+            former_mmsis,
             self.traffic.decoded.is_simulated,
         )
 

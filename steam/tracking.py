@@ -69,10 +69,13 @@ def file_legs(
     """
     start_ms, end_ms = options.period_ms
 
+    def touching_period(legs: np.ndarray) -> np.ndarray:
+        if options.start is None and options.end is None:
+            return legs
+        return legs[(legs["end_ms"] > start_ms) & (legs["start_ms"] < end_ms)]
+
     def file(legs: np.ndarray) -> tuple[Filed, Extent]:
-        legs = route(legs)
-        if options.start or options.end:  # a routed gap may have pieces outside the period
-            legs = legs[(legs["end_ms"] > start_ms) & (legs["start_ms"] < end_ms)]
+        legs = touching_period(route(touching_period(legs)))  # a gap's pieces may lie outside
         first_ms, last_ms = (
             np.maximum(legs["start_ms"], start_ms),
             np.minimum(legs["end_ms"], end_ms),

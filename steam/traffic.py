@@ -44,7 +44,7 @@ class Traffic(ExitStack):
         self.tracker = self._new_tracker()
 
     def legs(self) -> Iterator[np.ndarray]:
-        """All that touch the period, whole. Afterwards, `tracker` has the counts."""
+        """All of them, also those outside the period. Afterwards, `tracker` has the counts."""
         return (settled.legs for _, settled in self._follow(self.tracker, "Following ships"))
 
     def fixes(self) -> Iterator[np.ndarray]:

@@ -2,7 +2,7 @@
 
 import csv
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -37,7 +37,7 @@ _MORE_PARTICULARS = {
     **dict.fromkeys(("main_engine", "main_fuel", "aux_fuel", "shore_power"), _TEXT),
 }
 _FINDINGS = {
-    **dict.fromkeys(("ship_class", "nox_tier", "registers"), _TEXT),
+    **dict.fromkeys(("id", "ship_class", "nox_tier", "registers"), _TEXT),
     **dict.fromkeys(("cruising_speed_kn", "top_speed_kn", "power_factor"), _REAL),
 }
 _DEMANDS = [f"{plant}_{mode}_kw" for plant in ("aux", "boiler") for mode in MODES]
@@ -55,7 +55,8 @@ class Vessels(NamedTuple):
     ships: Sequence[Ship]
     amounts: np.ndarray
     gap_filled: np.ndarray  # that part of the amounts
-    fixes: np.ndarray
+    counts: np.ndarray  # of its tracks
+    former_mmsis: Mapping[int, list[str]]  # by the MMSI in use
     is_simulated: bool
 
     def largest_first(self) -> np.ndarray:
@@ -80,7 +81,7 @@ def write_vessels(folder: Path, vessels: Vessels) -> None:
 
 
 def _batches(vessels: Vessels) -> Iterator[Columns]:
-    fleet, amounts, gap_filled, fixes, is_simulated = vessels
+    fleet, amounts, gap_filled, counts, former_mmsis, is_simulated = vessels
     amount_names = dict.fromkeys((*_FIRST_AMOUNTS, *(amounts.dtype.names or ())))
     order = vessels.largest_first()
     for first in range(0, len(order), _ROWS_AT_ONCE):
@@ -89,9 +90,11 @@ def _batches(vessels: Vessels) -> Iterator[Columns]:
         yield {
             **_ship_columns(ships, _IDENTITY),
             **{name: (_REAL, amounts[name][rows].tolist()) for name in amount_names},
-            "positions": (_WHOLE, fixes[rows].tolist()),
+            "positions": (_WHOLE, counts["fixes"][rows].tolist()),
             **_ship_columns(ships, _PARTICULARS),
             **({"note": (_TEXT, ["simulated"] * len(ships))} if is_simulated else {}),
+            "tracks": (_WHOLE, counts["most_tracks"][rows].clip(min=1).tolist()),
+            "former_mmsi": (_TEXT, ["+".join(former_mmsis.get(s.mmsi, ())) or None for s in ships]),
             **{
                 f"gap_filled_{name}": (_REAL, gap_filled[name][rows].tolist())
                 for name in ("hours", "fuel_kg", "nox_kg", "sox_kg", "co2_kg")
@@ -110,7 +113,7 @@ def _batches(vessels: Vessels) -> Iterator[Columns]:
 
 def _ship_columns(ships: Sequence[Ship], kinds: dict[str, pa.DataType]) -> Columns:
     def cells(name: str, kind: pa.DataType) -> list[Any]:
-        cell_of = Ship.cell if kind == _TEXT else getattr
+        cell_of = Ship.cell if kind == _TEXT or name == "mmsi" else getattr
         return [cell_of(ship, name) for ship in ships]
 
     return {name: (kind, cells(name, kind)) for name, kind in kinds.items()}

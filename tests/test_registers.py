@@ -15,7 +15,9 @@ from tests.support import (
     ATLANTIC,
     HOUR,
     MMSI,
+    T0,
     command,
+    later,
     only_vessel,
     run_steam,
     static_lines,
@@ -207,3 +209,35 @@ def test_a_table_is_replaced_from_the_configuration(tmp_path, tables):
 def test_a_bad_table_names_the_place_and_the_cure(tables, name, old, new, message):
     with pytest.raises(InputError, match=rf"{name}\.csv.*{message}"):
         load_tables({name: str(edited(tables / f"{name}.csv", old, new))})
+
+
+@pytest.mark.parametrize("method", ["steam", "steam2009"])
+def test_a_vessel_with_no_mmsi_goes_by_its_id(tmp_path, method):
+    table, fleet = tmp_path / "ais.csv", tmp_path / "fleet.csv"
+    rows = [f"=boat,{T0 + fix.time_s},{fix.lon},{fix.lat},12" for fix in voyage(12)]
+    table.write_text("\n".join(["vessel_id,time,lon,lat,sog", *rows]))
+    command("ships", table, "--method", method, "--out", fleet)
+    with fleet.open() as file:
+        (row,) = csv.DictReader(file)
+    assert (row["mmsi"], row["id"]) == ("", "'=boat")
+    write_register(fleet, [row | {"main_kw": 1234}])
+    vessel = only_vessel(steam.run(table, ships=fleet, method=method))
+    assert (vessel["mmsi"], vessel["id"], vessel["main_kw"]) == (None, "=boat", 1234)
+
+
+def test_shared_and_former_mmsis_show_in_the_vessel_table(tmp_path):
+    before = voyage(12, mmsi=MMSI + 1)
+    after = later(voyage(12, start=(before[-1].lon, before[-1].lat)), HOUR + 60)
+    twins = voyage(12, start=ATLANTIC, mmsi=MMSI + 2) + later(voyage(12, mmsi=MMSI + 2), 30)
+    statics = static_lines(MMSI + 1, **HULL) + static_lines(MMSI, **HULL)
+    vessels = run_steam(tmp_path, before + after + twins + statics).vessels.to_pylist()
+    found = {each["mmsi"]: (each["tracks"], each["former_mmsi"]) for each in vessels}
+    assert found == {MMSI: (1, str(MMSI + 1)), MMSI + 2: (2, None)}
+
+
+def test_adjoining_periods_add_up_although_the_ship_changes_speed(tmp_path):
+    def fuel_kg(**period):
+        return sail(tmp_path, None, **period).summary["totals_kg"]["fuel"]
+
+    edge = "2020-09-13T01:10:30"
+    assert fuel_kg(end=edge) + fuel_kg(start=edge) == approx(fuel_kg(), rel=1e-9)

@@ -96,13 +96,13 @@ def test_steam_is_the_default_and_adds_draught_fouling_and_weather_to_the_cube_l
 
 def test_an_estimated_ship_follows_the_cube_law(tmp_path):
     lines = static_lines(ship_type=70, length=229, beam=32, draught=12)
-    slow = voyage(7, start=ATLANTIC)
-    fast = voyage(14, start=(slow[-1].lon, slow[-1].lat))
+    slow = voyage(6, start=ATLANTIC)
+    fast = voyage(12, start=(slow[-1].lon, slow[-1].lat))
     slow_kwh, fast_kwh = (
         only_vessel(run_steam(tmp_path, lines + slow + later(fast, HOUR + 1), **period))["main_kwh"]
         for period in ({"end": "2020-09-13T01:00"}, {"start": "2020-09-13T01:00"})
     )
-    assert 3 * 0.85 < np.log2(fast_kwh / slow_kwh) <= 3
+    assert fast_kwh / slow_kwh == approx(2**3, rel=1e-3)
 
 
 @pytest.mark.parametrize(

@@ -25,6 +25,7 @@ class Sighting(NamedTuple):
     mmsi: int
     static: StaticData = StaticData()
     behaviour: Behaviour = Behaviour()
+    label: str | None = None  # what its table calls it, if it has no MMSI
 
 
 class FleetAssembler:
@@ -33,8 +34,8 @@ class FleetAssembler:
         self._classifier, self._estimator = Classifier(tables.class_shapes), Estimator(tables)
 
     def ship(self, sighting: Sighting) -> Ship:
-        mmsi, static, behaviour = sighting
-        known = gather(mmsi, static, self._registers)
+        mmsi, static, behaviour, label = sighting
+        known = gather(mmsi, static, self._registers, label)
         self._name_fuels(known)
         _forget_odd_proportions(known)
         stated = dict(known.values)

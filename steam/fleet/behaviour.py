@@ -12,8 +12,8 @@ from kernels.records import SPAN, UNITS_PER_DEGREE
 PlacesOf = Callable[[np.ndarray], np.ndarray]  # from SPANs to their PLACEs
 
 _LEAST_HOURS = 20 / 3600  # under way; less is one or two reports, which may be wrong
-_TOP_QUANTILE = 0.95  # of the time under way
-_CRUISING_SHARE = 0.5  # of the top speed; anything slower is harbour work
+_TOP_QUANTILES = (0.9, 0.98)  # of the time under way; anything faster may be a fault
+_CRUISING_SHARES = (0.4, 0.55)  # of the top speed, from harbour work to cruising
 
 _FARTHEST = np.iinfo(np.int32).max
 _NO_RANGE = np.array([(_FARTHEST, _FARTHEST, -_FARTHEST, -_FARTHEST, 0, 0, 0)], RANGE)
@@ -43,20 +43,13 @@ class Observer:
     def behaviours(self, vessels: int, places_of: PlacesOf) -> list[Behaviour]:
         self._make_room(vessels)
         hours, nm = self._sailed["hours"][:vessels], self._sailed["nm"][:vessels]
-        speeds_kn = _ratio(nm, hours)
-        so_far = hours.cumsum(axis=1)
-        top_band = (so_far >= _TOP_QUANTILE * so_far[:, -1:]).argmax(axis=1)
-        top_kn = speeds_kn[np.arange(vessels), top_band]
-        is_cruising = speeds_kn >= _CRUISING_SHARE * top_kn[:, None]
-        cruising_kn = _ratio(
-            nm.sum(axis=1, where=is_cruising), hours.sum(axis=1, where=is_cruising)
-        )
+        cruising_kn, top_kn = _cruising_and_top_kn(hours, nm)
         ranges = self._ranges[:vessels]
         offshore_nm = places_of(_where_fastest(ranges))["coast_nm"]
         figures = np.column_stack(
             [cruising_kn, top_kn, _diagonals_nm(ranges), offshore_nm, nm.sum(axis=1)]
         )
-        figures[so_far[:, -1] < _LEAST_HOURS] = 0
+        figures[hours.sum(axis=1) < _LEAST_HOURS] = 0
         return [Behaviour(*row) for row in figures.round(2).tolist()]
 
     def _make_room(self, vessels: int) -> None:
@@ -66,6 +59,16 @@ class Observer:
             ranges = _NO_RANGE.repeat(len(sailed))
             sailed[:known], ranges[:known] = self._sailed, self._ranges
             self._sailed, self._ranges = sailed, ranges
+
+
+def _cruising_and_top_kn(hours: np.ndarray, nm: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Weighted means with no sharp edges, so that a few reports cannot tip a ship's result."""
+    speeds_kn, so_far = _ratio(nm, hours), hours.cumsum(axis=1)
+    least, most = (quantile * so_far[:, -1:] for quantile in _TOP_QUANTILES)
+    top_hours = so_far.clip(least, most) - (so_far - hours).clip(least, most)
+    top_kn = _ratio((top_hours * speeds_kn).sum(axis=1), top_hours.sum(axis=1))
+    weights = np.interp(speeds_kn / top_kn.clip(min=1)[:, None], _CRUISING_SHARES, (0, 1))
+    return _ratio((weights * nm).sum(axis=1), (weights * hours).sum(axis=1)), top_kn
 
 
 def _ratio(nm: np.ndarray, hours: np.ndarray) -> np.ndarray:

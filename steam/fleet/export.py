@@ -27,19 +27,20 @@ def write_register(path: Path, vessels: Vessels) -> int:
         writer.writeheader()
         note = "simulated" if vessels.is_simulated else None
         writer.writerows(row | {"note": note} for row in _rows(vessels))
-    return sum(ship.mmsi in _MMSIS for ship in vessels.ships)
+    return sum(map(_can_be_matched, vessels.ships))
 
 
 def _rows(vessels: Vessels) -> Iterator[dict[str, Any]]:
     senders = Counter(ship.imo for ship in vessels.ships)
     for index in vessels.largest_first().tolist():
         ship, totals = vessels.ships[index], vessels.amounts[index]
-        if ship.mmsi not in _MMSIS:
+        if not _can_be_matched(ship):
             continue
         stated = (name for name, source in ship.sources.items() if source in ("register", "mrv"))
         row = {name: ship.cell(name) for name in (*_ALWAYS, *stated)}
         yield row | {
-            "mmsi": ship.mmsi,
+            "mmsi": ship.cell("mmsi"),
+            "id": as_inert_text(ship.id),
             "imo": ship.imo if senders[ship.imo] == 1 else None,  # a key must lead to one row
             "name": as_inert_text(ship.name),
             "ship_type": _type_cell(ship),
@@ -47,6 +48,10 @@ def _rows(vessels: Vessels) -> Iterator[dict[str, Any]]:
             "hours": round(float(totals["hours"]), 2),
             "estimated_fields": "+".join(name for name in ship.estimated_fields if name in row),
         }
+
+
+def _can_be_matched(ship: Ship) -> bool:
+    return ship.mmsi in _MMSIS or ship.id is not None
 
 
 def _type_cell(ship: Ship) -> str:

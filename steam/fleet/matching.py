@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Iterable, Mapping, Sequence
+from types import MappingProxyType
 from typing import Any, Literal, NamedTuple
 
 from pyais.constants import COUNTRY_MAPPING
@@ -58,14 +59,16 @@ def _provenance(
     return assumed, dict.fromkeys(("ship_type", *assumed), guess) | dict(known)
 
 
-def gather(mmsi: int, static: StaticData, registers: Sequence[Register]) -> Known:
+def gather(
+    mmsi: int, static: StaticData, registers: Sequence[Register], label: str | None
+) -> Known:
     """Field by field, a later register wins over an earlier, and any over the EU MRV reports."""
-    values = _believable(static) | {"mmsi": mmsi}
+    values = _believable(static) | {"mmsi": mmsi, "id": label}
     sources = dict.fromkeys(values, "ais")
     imo = _imo_number(mmsi, static, registers)
     matched = []
     for register in sorted(registers, key=lambda each: each.source != "mrv"):
-        row = register.find(static.imo, mmsi) or register.find(imo, mmsi)
+        row = register.find(static.imo, mmsi, label) or register.find(imo, mmsi)
         if row is not None:
             values |= row
             sources |= dict.fromkeys(row, register.source)
@@ -80,10 +83,16 @@ def _imo_number(mmsi: int, static: StaticData, registers: Sequence[Register]) ->
 
 
 def build_fleet(
-    mmsis: Iterable[int], statics: Mapping[int, StaticData], *registers: Register
+    mmsis: Iterable[int],
+    statics: Mapping[int, StaticData],
+    *registers: Register,
+    labels: Mapping[int, str] = MappingProxyType({}),
 ) -> list[Ship]:
     """The ships as `steam2009` takes them."""
-    return [_build_ship(gather(mmsi, statics.get(mmsi, StaticData()), registers)) for mmsi in mmsis]
+    return [
+        _build_ship(gather(mmsi, statics.get(mmsi, StaticData()), registers, labels.get(mmsi)))
+        for mmsi in mmsis
+    ]
 
 
 def doubtful_matches(fleet: Iterable[Ship], statics: Mapping[int, StaticData]) -> list[str]:

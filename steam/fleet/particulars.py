@@ -122,15 +122,17 @@ class Estimator:
         ship.setdefault("aux_fuel", _generator_fuel(ship))
         ship.setdefault("main_engine", _engine_by_rpm(ship["main_rpm"]))
         for role, engine in (("main", ship["main_engine"]), ("aux", "auxiliary")):
-            factors = self._factors(engine, ship[f"{role}_fuel"], ship["mmsi"])
+            factors = self._factors(
+                engine, ship[f"{role}_fuel"], ship["id"] or f"MMSI {ship['mmsi']}"
+            )
             ship.setdefault(f"{role}_sfoc", base_sfoc(factors, ship.get("build_year")))
 
-    def _factors(self, engine: str, fuel: str, mmsi: int) -> EngineFactors:
+    def _factors(self, engine: str, fuel: str, vessel: str) -> EngineFactors:
         factors = self._engines.get((engine, self._tables.fuels_by_spelling[fuel].burns_as))
         if factors is None:
             engines = dict.fromkeys(name for name, _ in self._engines)
             raise InputError(
-                f"MMSI {mmsi}: there are no factors for a {engine} engine on {fuel}. Correct its "
+                f"{vessel}: there are no factors for a {engine} engine on {fuel}. Correct its "
                 f"main_engine or main_fuel in the register. The engines are {', '.join(engines)}."
             )
         return factors

@@ -17,10 +17,10 @@ from steam.methods.abatement import Technique, parse_abatement
 Row = dict[str, Any]  # the cells that are not empty; `ship_type` is a class of ship_classes.csv
 
 _KEY_DIGITS = {"imo": "7", "mmsi": "1,9"}
-_TEXTS = ("name", "main_engine", "main_fuel", "aux_fuel")
+_TERMS = ("main_engine", "main_fuel", "aux_fuel")
 COLUMNS = (
-    *(*_KEY_DIGITS, "name", "ship_type", *RANGES),
-    *("main_engine", "main_fuel", "aux_fuel", "abatement", "aux_abatement", "shore_power"),
+    *(*_KEY_DIGITS, "id", "name", "ship_type", *RANGES),
+    *(*_TERMS, "abatement", "aux_abatement", "shore_power"),
 )
 REMARKS = ("fuel_kg", "hours", "estimated_fields", "note")  # for the reader of a written register
 _ANSWERS = {
@@ -52,11 +52,12 @@ _NO_VALUE = {
 class Register:
     by_imo: dict[int, Row] = field(default_factory=dict)
     by_mmsi: dict[int, Row] = field(default_factory=dict)
+    by_id: dict[str, Row] = field(default_factory=dict)  # for the vessels that have no MMSI
     path: str = ""
     source: Literal["register", "mrv"] = "register"
 
-    def find(self, imo: int | None, mmsi: int) -> Row | None:
-        return self.by_imo.get(imo or 0) or self.by_mmsi.get(mmsi)
+    def find(self, imo: int | None, mmsi: int, label: str | None = None) -> Row | None:
+        return self.by_imo.get(imo or 0) or self.by_mmsi.get(mmsi) or self.by_id.get(label or "")
 
 
 def read_register(
@@ -73,13 +74,14 @@ def read_register(
         raise InputError(f"{path}: has a header but no ships. Add rows, or leave out --ships.")
     if sheet.guessed_encoding:
         warn(f"{path}: is not UTF-8, so its names were read as {sheet.guessed_encoding}.")
-    keyless = [number for number, row in rows.items() if not row.keys() & _KEY_DIGITS]
+    keyless = [number for number, row in rows.items() if not row.keys() & {*_KEY_DIGITS, "id"}]
     if keyless:
         warn(
             f"{path}: rows with neither imo nor mmsi cannot be matched: {len(keyless):,}, "
             f"the first at {sheet.row_word} {keyless[0]}."
         )
-    return Register(_index(sheet, rows, "imo"), _index(sheet, rows, "mmsi"), path)
+    by_imo, by_mmsi, by_id = (_index(sheet, rows, key) for key in ("imo", "mmsi", "id"))
+    return Register(by_imo, by_mmsi, by_id, path)
 
 
 def _column_positions(sheet: Sheet, warn: Callable[[str], None]) -> dict[str, int]:
@@ -95,13 +97,13 @@ def _column_positions(sheet: Sheet, warn: Callable[[str], None]) -> dict[str, in
     return {name: position for position, name in enumerate(names) if name in COLUMNS}
 
 
-def _index(sheet: Sheet, rows: dict[int, Row], key: str) -> dict[int, Row]:
+def _index(sheet: Sheet, rows: dict[int, Row], key: str) -> dict[Any, Row]:
     """Rows by their key. Two may share it only if they describe the same ship."""
 
     def description(row: Row) -> Row:
         return {name: value for name, value in row.items() if name not in ("mmsi", "name")}
 
-    first_numbers: dict[int, int] = {}
+    first_numbers: dict[Any, int] = {}
     for number, row in rows.items():
         first = first_numbers.setdefault(row[key], number) if key in row else number
         if first != number and description(rows[first]) != description(row):
@@ -151,6 +153,8 @@ class _CellReader:
                 f"{self._sheet.place(number, 'sea_speed_kn')}: fuel per mile depends on speed. "
                 "Give both sea_fuel_kg_per_nm and sea_speed_kn, or neither."
             )
+        if row.get("imo") or row.get("mmsi"):
+            row.pop("id", None)  # many registers number their rows
         return {column: value for column, value in row.items() if value is not None}
 
     def _read_cell(self, column: str, cell: Any) -> Any:
@@ -162,8 +166,10 @@ class _CellReader:
             return _read_ship_type(cell)
         if column == "shore_power":
             return _read_answer(cell)
-        if column in _TEXTS:
-            return from_inert_text(str(cell)) if column == "name" else snake_case(cell)
+        if column in ("name", "id"):
+            return from_inert_text(str(cell))
+        if column in _TERMS:
+            return snake_case(cell)
         return parse_abatement(str(cell), self._techniques)
 
     def _read_quantity(self, column: str, cell: Any) -> float:

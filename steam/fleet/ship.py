@@ -37,7 +37,8 @@ RANGES = {
 class Ship:
     """The fields without a default are always known, if only as estimates."""
 
-    mmsi: int
+    mmsi: int  # or, for a vessel with an `id`, a stand-in that must never show
+    id: str | None = None  # what its table calls it
     imo: int | None = None
     name: str | None = None
     flag: str | None = None  # ISO 3166 code, from the MMSI
@@ -87,6 +88,8 @@ class Ship:
     def cell(self, name: str) -> Any:
         """A field as a register writes it."""
         value = getattr(self, name)
+        if name == "mmsi" and self.id is not None:
+            return None
         if name == "aux_abatement" and self.abatement and value == ():
             return "none"  # empty would mean "as the main engine"
         if isinstance(value, bool):
