@@ -62,7 +62,7 @@ def read_sheet(path: str, key_columns: Collection[str]) -> Sheet:
 
 
 def _trimmed(text: str) -> str | None:
-    return text.replace("\u00a0", " ").strip() or None
+    return unicodedata.normalize("NFC", text).replace("\u00a0", " ").strip() or None
 
 
 def _body(path: str, rows: Iterable[NumberedRow], width: int) -> Iterator[NumberedRow]:

@@ -46,7 +46,6 @@ LOAD_POINT = record_dtype(
 # A stretch of time with one calendar year and one set of global rules. No limit is inf.
 ERA = record_dtype(
     start_ms="i8",
-    end_ms="i8",
     **dict.fromkeys(("year", "global_limit_pct", "eu_berth_limit_pct", "hfo_pct", "mdo_pct"), "f8"),
 )
 
@@ -72,16 +71,6 @@ class Rules(NamedTuple):
     mdo_pct: float
     tiers: TierMix
     bc_is_ec: bool
-
-
-@inline
-def era_at(eras: Array, time_ms: int, era: int) -> int:
-    """Walks from the era of the span before, which is nearly always right."""
-    while era > 0 and time_ms < eras[era].start_ms:
-        era -= 1
-    while era < len(eras) - 1 and time_ms >= eras[era].end_ms:
-        era += 1
-    return era
 
 
 @inline

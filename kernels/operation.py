@@ -10,10 +10,10 @@ from kernels.exhaust import (
     add_exhaust,
     at_load,
     at_steady_load,
-    era_at,
     write_rates,
 )
 from kernels.jit import inline, kernel
+from kernels.places import era_at
 from kernels.propulsion import wave_power_factor
 from kernels.records import HOUR_MS, Array, Record, record_dtype
 from kernels.steam2009 import mean_main_kw
@@ -98,6 +98,7 @@ class Constants(NamedTuple):
 
     bands: Array
     eras: Array
+    era_edges_ms: Array
     tier1_year: float
     tier2_year: float
     keel_to_service_years: float
@@ -253,7 +254,7 @@ def emit(
     scratch.regime[0].vessel, era = -1, 0
     for index in range(len(spans)):
         span = spans[index]
-        era = era_at(constants.eras, (span.start_ms + span.end_ms) // 2, era)
+        era = era_at(constants.era_edges_ms, (span.start_ms + span.end_ms) // 2, era)
         amounts.rows[index, :] = 0.0
         amounts.records[index].distance_nm = span.distance_nm
         situation = _Situation(span, seas[index], places[index], constants.eras[era])

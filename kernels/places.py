@@ -55,7 +55,7 @@ def _square_at(lon_deg: float, lat_deg: float) -> int:
 
 
 @inline
-def _era_at(era_edges_ms: Array, time_ms: int, era: int) -> int:
+def era_at(era_edges_ms: Array, time_ms: int, era: int) -> int:
     """Walks from the era of the span before, which is nearly always right."""
     while era > 0 and time_ms < era_edges_ms[era]:
         era -= 1
@@ -134,7 +134,7 @@ def find_places(spans: Array, areas: AreaMap, ports: PortMap, coast: Coast, plac
         time_ms = (span.start_ms + span.end_ms) // 2
         lon_deg = wrap_deg((span.start_lon_deg + span.end_lon_deg) / 2)
         lat_deg = (span.start_lat_deg + span.end_lat_deg) / 2
-        last_era, era = era, _era_at(areas.era_edges_ms, time_ms, era)
+        last_era, era = era, era_at(areas.era_edges_ms, time_ms, era)
         last_spot, spot = spot, _spot_at(lon_deg, lat_deg)
         if spot != last_spot:
             port_nm, coast_nm, eu_from_ms = _surroundings(ports, coast, spot)

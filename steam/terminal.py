@@ -89,9 +89,9 @@ def _table(label: str, *numbers: str) -> Table:
 
 
 def _totals_table(summary: dict[str, Any]) -> Table:
-    table = _table("Totals", "tonnes", "in filled gaps", "outside the grid")
+    table = _table("Totals", "tonnes", "outside the grid", "in filled gaps")
     for name, mass_kg in summary["totals_kg"].items():
-        masses_kg = mass_kg, summary["gap_filled_kg"][name], summary["outside_grid_kg"][name]
+        masses_kg = mass_kg, summary["outside_grid_kg"][name], summary["gap_filled_kg"][name]
         label = _SPECIES_LABELS.get(name, name.upper())
         table.add_row(label, *(f"{each / 1000:,.3f}" for each in masses_kg))
     return table

@@ -92,7 +92,6 @@ def _batches(vessels: Vessels) -> Iterator[Columns]:
             **{name: (_REAL, amounts[name][rows].tolist()) for name in amount_names},
             "positions": (_WHOLE, counts["fixes"][rows].tolist()),
             **_ship_columns(ships, _PARTICULARS),
-            **({"note": (_TEXT, ["simulated"] * len(ships))} if is_simulated else {}),
             "tracks": (_WHOLE, counts["most_tracks"][rows].clip(min=1).tolist()),
             "former_mmsi": (_TEXT, ["+".join(former_mmsis.get(s.mmsi, ())) or None for s in ships]),
             **{
@@ -108,6 +107,7 @@ def _batches(vessels: Vessels) -> Iterator[Columns]:
                 f"{name}_source": (_TEXT, [ship.sources.get(name) for ship in ships])
                 for name in _WITH_SOURCE
             },
+            **({"note": (_TEXT, ["simulated"] * len(ships))} if is_simulated else {}),
         }
 
 

@@ -150,6 +150,7 @@ def test_options_may_be_numpy_values_paths_and_zones(tmp_path):
         bbox=np.array([19, 57, 21, 59]),
         input_tz=timezone(timedelta(hours=2), "CET"),
         scratch=tmp_path,
+        method="steam2009",
         config={"steam2009": {"rpm": np.float64(900)}},
     ).summary["options"]
     assert (options["bbox"], options["input_tz"]) == ([19, 57, 21, 59], "+0200")
@@ -180,7 +181,10 @@ def test_a_register_with_a_bad_cell(tmp_path):
         ("--waves nothing*.nc", ["nothing*.nc", "no file matches"]),
         ("--ships ~nobody-at-all/x", ["cannot be read"]),
         ("--config nothing.toml", ["nothing.toml", "cannot be read"]),
-        ("--bbox=0,50,30,70 --resolution 0.01 --step 1s", ["345.6 GB", "--step", "--max-grid-gb"]),
+        (
+            "--bbox=0,50,30,70 --resolution 0.01 --step 1s --method steam2009",
+            ["345.6 GB", "--step", "--max-grid-gb"],
+        ),
     ],
 )
 def test_bad_options(tmp_path, options, words):

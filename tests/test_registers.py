@@ -160,6 +160,19 @@ def test_the_written_register_never_replaces_an_input(tmp_path):
     assert (outcome.exit_code, "is an input" in outcome.output) == (2, True)
 
 
+@pytest.mark.parametrize(
+    ("options", "unused"),
+    [
+        ({"config": {"steam2009": {"rpm": 900}}}, "[steam2009]"),
+        ({"method": "imo4", "waves": __file__}, "--waves"),
+        ({"method": "steam2009", "areas": __file__}, "--areas"),
+    ],
+)
+def test_an_option_that_the_method_ignores_is_pointed_out(tmp_path, options, unused):
+    (warning,) = run_steam(tmp_path, voyage(12), **options).summary["warnings"]
+    assert f"does not use {unused}" in warning
+
+
 def test_an_unknown_fuel_is_pointed_out(tmp_path):
     result = run_steam(tmp_path, voyage(12), [{"mmsi": MMSI, "main_fuel": "coal"}])
     assert "coal" in result.summary["warnings"][0]

@@ -37,7 +37,7 @@ def earlier(tmp_path):
 def test_the_command_writes_four_files_and_prints_the_totals(tmp_path):
     log = write_log(tmp_path / "ais.log", [*voyage(12), "noise"])
     ships = write_register(tmp_path / "ships.csv", [CARGO_SHIP])
-    done = command("run", log, "--ships", ships, "--out", tmp_path / "a/b")
+    done = command("run", log, "--ships", ships, "--method", "steam2009", "--out", tmp_path / "a/b")
     assert done.exit_code == 0
     assert sorted(contents(tmp_path / "a/b")) == FILES
     printed = " ".join(done.stdout.split())
@@ -90,7 +90,7 @@ def test_the_summary_is_enough_to_repeat_the_run(tmp_path):
 def test_options_win_over_the_configuration_whose_paths_are_its_own(tmp_path):
     write_register(tmp_path / "ships.csv", [CARGO_SHIP])
     (tmp_path / "steam.toml").write_text(
-        'out = "out"\nships = "ships.csv"\nstep = "1d"\nresolution = 1'
+        'out = "out"\nships = "ships.csv"\nstep = "1d"\nresolution = 1\nmethod = "steam2009"'
     )
     log = write_log(tmp_path / "ais.log", voyage(12))
     assert command("run", log, "--config", tmp_path / "steam.toml", "--step", "1h").exit_code == 0

@@ -1,10 +1,13 @@
 """The methods steam and imo4, against figures worked out by hand from the published tables."""
 
+import json
+
 import numpy as np
 import pytest
 from pytest import approx
 
 from kernels.propulsion import kwon_direction_factor
+from tests.geography import on_gshhg_land
 from tests.support import (
     ATLANTIC,
     HOUR,
@@ -204,6 +207,15 @@ def test_each_control_area_starts_at_its_border_and_on_its_day(
     assert nox_g_per_kwh == approx([3.4 if tier3_from else 14.4, 14.4, 14.4])
 
 
+def test_a_users_own_area(tmp_path):
+    ring = [[-31, 39], [-29, 39], [-29, 41], [-31, 41], [-31, 39]]
+    geometry = {"type": "Polygon", "coordinates": [ring]}
+    area = {"type": "Feature", "properties": {"sulphur_pct": 0.05}, "geometry": geometry}
+    (tmp_path / "area.geojson").write_text(json.dumps(area))
+    (tmp_path / "run.toml").write_text('areas = "area.geojson"')
+    assert sulphur_pct(sail(tmp_path, options={"config": tmp_path / "run.toml"})) == approx(0.05)
+
+
 @pytest.mark.parametrize(
     ("build_year", "rpm", "expected"),
     [
@@ -329,12 +341,18 @@ def test_observed_and_gap_filled_emissions_are_reported_apart(tmp_path):
         assert cell_kg(result.grid, name).sum() == approx(total_kg, rel=1e-6)
 
 
-def test_a_gap_from_the_kattegat_to_the_german_bight_stays_on_water(tmp_path):
-    from global_land_mask import globe
+def test_a_ship_that_leaves_coverage_and_returns_is_not_at_anchor(tmp_path):
+    fixes = [Fix(0, *NORTH_SEA, 14), Fix(30 * HOUR, 3.0, 56.1, 14)]
+    result = run_steam(tmp_path, fixes, [BULKER])
+    vessel, gaps = only_vessel(result), result.summary["bridged_gaps"]
+    assert vessel["cruise_hours"] == vessel["hours"] == approx(6 / 14, rel=1e-2)
+    assert gaps["out_of_coverage_hours"] + vessel["hours"] == approx(30)
 
+
+def test_a_gap_from_the_kattegat_to_the_german_bight_stays_on_water(tmp_path):
     fixes = [Fix(0, 11.5, 56.9, 15), Fix(20 * HOUR, 7.8, 54.2, 15)]
-    result = run_steam(tmp_path, fixes, [BULKER], resolution=0.01, step="total")
+    result = run_steam(tmp_path, fixes, [BULKER], resolution=0.05, step="total")
     mass_kg = cell_kg(result.grid)[0]
-    is_water = globe.is_ocean(*np.meshgrid(result.grid["lat"], result.grid["lon"], indexing="ij"))
+    is_water = ~on_gshhg_land(*np.meshgrid(result.grid["lon"], result.grid["lat"]))
     assert mass_kg[is_water].sum() >= 0.99 * result.summary["totals_kg"]["fuel"]
     assert only_vessel(result)["distance_nm"] > 1.2 * 205  # the great circle crosses Jutland

@@ -88,9 +88,11 @@ class OperationMethod(ABC):
         self._machinery = Machinery(tables, setting.techniques, parameters.limit_register_sulphur)
         self._tier_years = {row.tier: float(row.built_from) for row in tables.nox_tiers}
         self._fleet = self._as_arrays(self.ships)
+        eras = schedules.eras(tables.sulphur, choices.mdo_column)
         self._constants = kernel.Constants(
             bands=schedules.bands(tables.modes, choices.name),
-            eras=schedules.eras(tables.sulphur, choices.mdo_column),
+            eras=eras,
+            era_edges_ms=np.append(eras["start_ms"], np.iinfo(np.int64).max),
             tier1_year=self._tier_years[1],
             tier2_year=self._tier_years[2],
             keel_to_service_years=float(parameters.keel_to_service_years),

@@ -23,12 +23,12 @@ def eras(table: list[SulphurEra], mdo_column: str) -> np.ndarray:
     table = sorted(table, key=lambda row: row.since)
     dates = [row.since for row in table]
     starts = sorted({*dates, *(date(year, 1, 1) for year in _YEARS)})
-    starts_ms = [(day - date(1970, 1, 1)).days * DAY_MS for day in starts]
     records = []
-    for day, start_ms, end_ms in zip(starts, starts_ms, [*starts_ms[1:], 2**62], strict=True):
+    for day in starts:
+        start_ms = (day - date(1970, 1, 1)).days * DAY_MS
         row = table[max(0, bisect.bisect(dates, day) - 1)]
         limits = _or_inf(row.global_limit), _or_inf(row.eu_berth_limit)
-        records.append((start_ms, end_ms, day.year, *limits, row.hfo, getattr(row, mdo_column)))
+        records.append((start_ms, day.year, *limits, row.hfo, getattr(row, mdo_column)))
     return np.array(records, ERA)
 
 
