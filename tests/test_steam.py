@@ -133,6 +133,11 @@ def test_a_tanker_pumps_for_a_third_of_its_time_at_berth(tmp_path):
     assert sail_imo4(tmp_path, 0, ROTTERDAM, **aframax)["boiler_kwh"] == approx(4000)
 
 
+@pytest.mark.parametrize(("gt", "aux_kwh"), [(70_000, 7000), (170_000, 11_500)])
+def test_a_cruise_ships_hotel_load_grows_with_its_size(tmp_path, gt, aux_kwh):
+    assert sail(tmp_path, ship_type="cruise", gt=gt)["aux_kwh"] == approx(aux_kwh)
+
+
 def test_a_change_of_speed_is_split_between_the_modes(tmp_path):
     lon, lat = ATLANTIC
     fixes = [Fix(0, lon, lat, 0), Fix(600, lon, lat + 1 / 60, 12)]
@@ -353,6 +358,7 @@ def test_a_gap_from_the_kattegat_to_the_german_bight_stays_on_water(tmp_path):
     fixes = [Fix(0, 11.5, 56.9, 15), Fix(20 * HOUR, 7.8, 54.2, 15)]
     result = run_steam(tmp_path, fixes, [BULKER], resolution=0.05, step="total")
     mass_kg = cell_kg(result.grid)[0]
-    is_water = ~on_gshhg_land(*np.meshgrid(result.grid["lon"], result.grid["lat"]))
-    assert mass_kg[is_water].sum() >= 0.99 * result.summary["totals_kg"]["fuel"]
+    rows, columns = mass_kg.nonzero()
+    is_land = on_gshhg_land(result.grid["lon"].values[columns], result.grid["lat"].values[rows])
+    assert mass_kg[rows, columns][~is_land].sum() >= 0.99 * result.summary["totals_kg"]["fuel"]
     assert only_vessel(result)["distance_nm"] > 1.2 * 205  # the great circle crosses Jutland

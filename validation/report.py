@@ -124,11 +124,11 @@ def print_accuracy(reported: Sequence[Reported], kg_per_nm: dict[str, np.ndarray
 
 def print_classes(reported: Sequence[Reported], ships: Sequence[Ship]) -> None:
     hits = defaultdict(list)
-    for each, ship in zip(reported, ships, strict=True):
+    for each, ship in sorted(zip(reported, ships, strict=True), key=lambda pair: pair[0].mrv_type):
         if name := fit.true_class(each):
             hits[name].append(ship.ship_class == name)
     hits["all"] = [hit for each in hits.values() for hit in each]
-    rows = ([name, len(each), f"{np.mean(each):.0%}"] for name, each in sorted(hits.items()))
+    rows = ([name, len(each), f"{np.mean(each):.0%}"] for name, each in hits.items())
     _print_table(["Class", "Ships", "Recognised"], rows)
 
 

@@ -75,7 +75,10 @@ class Steam(OperationMethod):
     ) -> tuple[list[float], list[float]]:
         """The study's smallest sizes reach down to nothing, so small vessels get their share."""
         share = min(1.0, ship.gt / kind.full_demand_gt)
-        aux_kw = [share * each for each in aux_by_mode_kw(row)]
+        aux_share = share
+        if kind.most_aux_kw_per_gt and row.aux_cruise:
+            aux_share = min(share, kind.most_aux_kw_per_gt * ship.gt / row.aux_cruise)
+        aux_kw = [aux_share * each for each in aux_by_mode_kw(row)]
         boiler_kw = [share * each for each in boiler_by_mode_kw(row)]
         for mode in (BERTH, ANCHOR):
             aux_kw[mode] *= kind.rest_share

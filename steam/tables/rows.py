@@ -27,6 +27,7 @@ class VesselClass(Struct, frozen=True, kw_only=True):
     medium_from_kw: Amount | None = None
     residual_from_kw: Amount | None = None
     full_demand_gt: Positive
+    most_aux_kw_per_gt: Positive | None = None
     rest_share: Fraction
     min_load: Fraction
     sea_share: Fraction
