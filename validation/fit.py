@@ -38,6 +38,10 @@ _PRIOR_SHIPS = 5  # the weight of what is assumed, against a class's own ships
 SPEED_ELASTICITY = 0.15
 _ROUNDS = 8
 
+# The trial burns residual fuel. The reports include miles in control areas, where ships burn 165 g
+# of distillate for 175 g of it. That a fifth of the miles are there is our assumption.
+_REPORTED_PER_TRIAL_KG = 1 - 0.2 * (1 - 165 / 175)
+
 _FISHING_BANDS_M = (10, 12, 15, 18, 24, 30, 40, 60, 80, 150)
 
 
@@ -115,7 +119,8 @@ def fit_service(trial: Trial, tables: FactorTables) -> list[Service]:
     counts = members.sum(axis=1)
     for _ in range(_ROUNDS):
         fitted = dataclasses.replace(tables, service=rows(log_factors))
-        errors = np.log(trial.fuel_kg_per_nm(fleet, fitted) / trial.reported_kg_per_nm)
+        as_reported = _REPORTED_PER_TRIAL_KG * trial.fuel_kg_per_nm(fleet, fitted)
+        errors = np.log(as_reported / trial.reported_kg_per_nm)
         pull = _PRIOR_SHIPS / 2 * (log_factors - np.average(log_factors, weights=counts))
         log_factors -= (members @ errors + pull) / (counts + _PRIOR_SHIPS / 2)
     return rows(log_factors)
