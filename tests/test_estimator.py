@@ -11,6 +11,7 @@ from pytest import approx
 from ingest.statics import StaticData
 from steam.fleet.assembly import FleetAssembler, Sighting
 from steam.fleet.behaviour import Behaviour
+from steam.fleet.export import register_cells
 from steam.fleet.register import Register
 from steam.fleet.ship import RANGES
 from steam.fleet.ship_types import SHIP_TYPES
@@ -147,6 +148,21 @@ def test_no_input_gives_an_error_or_a_value_that_a_register_would_refuse(ais_typ
     assert ship.ship_type in SHIP_TYPES
     for name, (least, greatest, _) in RANGES.items():
         assert getattr(ship, name) is None or least <= getattr(ship, name) <= greatest
+
+
+@settings(max_examples=1500)
+@given(
+    st.sampled_from([None, 30, 31, 36, 37, 40, 50, 60, 70, 71, 80, 90]),
+    st.tuples(st.integers(0, 400), st.integers(0, 60), st.integers(0, 15)),
+    st.integers(0, 200).map(lambda fifths: fifths / 5),
+    st.sampled_from([0, 6]),
+)
+def test_any_estimated_ship_is_the_same_when_fed_back(ais_type, size, speed_kn, offshore_nm):
+    ship = estimated(ais_type, size, speed_kn, offshore_nm)
+    row = {name: cell for name, cell in register_cells(ship).items() if cell is not None}
+    again = estimated(ais_type, size, speed_kn, offshore_nm, row)
+    for name in ("ship_class", "main_fuel", "main_engine", *RANGES):
+        assert getattr(again, name) == getattr(ship, name), name
 
 
 def test_observed_speeds_leave_out_harbour_time_and_a_short_burst(tmp_path):

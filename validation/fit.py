@@ -61,7 +61,7 @@ def _by_class(reported: Iterable[Reported]) -> dict[str, list[Reported]]:
 
 
 def _features(ships: Sequence[Reported]) -> np.ndarray:
-    """As `shape_features` has them."""
+    """As the classifier takes them."""
     length_m, beam_m, draught_m, speed_kn = np.array(
         [(s.static.length_m, s.static.beam_m, s.static.draught_m, s.speed_kn) for s in ships]
     ).T

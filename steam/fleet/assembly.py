@@ -14,7 +14,7 @@ from steam.tables.factors import FactorTables
 from steam.tables.rows import VesselClass
 
 _FUEL_COLUMNS = ("main_fuel", "aux_fuel")
-_LONGEST_TUG_M = 40.0  # of those that push or tow, and send the size of the whole unit
+_LONGEST_TUG_M = 40.0
 _DRAUGHT_TO_BEAM = (0.08, 0.75)
 _LEAST_SLENDERNESS = 1.8
 
@@ -37,7 +37,7 @@ class FleetAssembler:
         mmsi, static, behaviour, label = sighting
         known = gather(mmsi, static, self._registers, label)
         self._name_fuels(known)
-        _forget_odd_proportions(known)
+        _forget_if_sent(known, *_odd_proportions(static))
         stated = dict(known.values)
         if known.sources.get("ship_type") == "ais":  # the code is only a clue
             del stated["ship_type"]
@@ -45,10 +45,10 @@ class FleetAssembler:
         kind = self._tables.classes[name]
         if known.sources.get("ship_type") == "ais" and not _code_says(kind):
             known.sources["ship_type"] = "estimated"
-        if _forget_odd_size(known, kind) and name == "tug":
-            values = {"length_m": _LONGEST_TUG_M} | known.values
-        else:
-            values = known.values
+        is_a_tow = _is_a_tow(static, kind)
+        if is_a_tow or (static.length_m or 0) > kind.max_length_m:
+            _forget_if_sent(known, "length_m", "beam_m", "draught_m")
+        values = {"length_m": _LONGEST_TUG_M} | known.values if is_a_tow else known.values
         return known.as_ship(
             self._estimator.complete(values, kind, behaviour),
             ship_type=kind.ship_type,
@@ -88,21 +88,19 @@ def _forget_if_sent(known: Known, *names: str) -> None:
     known.forget(*(name for name in names if known.sources.get(name) == "ais"))
 
 
-def _forget_odd_proportions(known: Known) -> None:
-    length_m, beam_m = known.values.get("length_m", 0), known.values.get("beam_m")
-    if beam_m and length_m > 30 and length_m / beam_m < _LEAST_SLENDERNESS:
-        _forget_if_sent(known, "beam_m")
-    elif beam_m and "draught_m" in known.values:
-        least, most = _DRAUGHT_TO_BEAM
-        if not least <= known.values["draught_m"] / beam_m <= most:
-            _forget_if_sent(known, "draught_m")
+def _odd_proportions(static: StaticData) -> tuple[str, ...]:
+    """The fields that do not go with the others that the vessel sends."""
+    length_m, beam_m, draught_m = static.length_m or 0, static.beam_m, static.draught_m or 0
+    if not beam_m:
+        return ()
+    if length_m > 30 and length_m / beam_m < _LEAST_SLENDERNESS:
+        return ("beam_m",)
+    least, most = _DRAUGHT_TO_BEAM
+    return () if least <= draught_m / beam_m <= most else ("draught_m",)
 
 
-def _forget_odd_size(known: Known, kind: VesselClass) -> bool:
-    """Whether the size that it sends is too large for its class: in feet, say, or of its tow."""
-    length_m, beam_m = known.values.get("length_m", 0), known.values.get("beam_m")
-    is_tow = kind.name == "tug" and length_m > 60 and length_m > 5 * (beam_m or length_m)
-    is_odd = known.sources.get("length_m") == "ais" and (is_tow or length_m > kind.max_length_m)
-    if is_odd:
-        _forget_if_sent(known, "length_m", "beam_m", "draught_m")
-    return is_odd
+def _is_a_tow(static: StaticData, kind: VesselClass) -> bool:
+    """A tug may send the size of the whole unit."""
+    length_m = static.length_m or 0
+    is_slender = length_m > 5 * (static.beam_m or length_m)
+    return kind.name == "tug" and length_m > 60 and (is_slender or length_m > kind.max_length_m)

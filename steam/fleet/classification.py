@@ -31,6 +31,7 @@ _CAR_FERRY_FROM_M = 60.0
 _WORKBOAT_BELOW_M = 45.0
 _OFFSHORE_BELOW_M = 150.0  # a longer and slender "other" is a merchant ship with a wrong code
 _FAST_BOAT_KN, _FAST_FERRY_KN = 19.0, 30.0
+_TOP_OF_DESIGN_SPEED = 0.95  # below the estimator's, so that its own figure never changes a class
 _LEAST_SLENDERNESS = 4.5  # of a merchant ship; platforms and jack-ups are wider
 
 # Local craft go out and come back. A ship on passage ranges far, or holds its course offshore.
@@ -49,10 +50,12 @@ class Evidence(NamedTuple):
 
     @property
     def top_speed_kn(self) -> float:
-        return max(self.behaviour.top_speed_kn, self.known.get("design_speed_kn", 0.0))
+        """As seen, or as the design speed implies."""
+        implied_kn = _TOP_OF_DESIGN_SPEED * self.known.get("design_speed_kn", 0.0)
+        return max(self.behaviour.top_speed_kn, implied_kn)
 
 
-def shape_features(evidence: Evidence) -> list[float]:
+def _shape_features(evidence: Evidence) -> list[float]:
     """Logarithms of length, length / beam, draught / beam and speed. NaN where unknown."""
     length_m, beam_m, draught_m = (
         evidence.known.get(name, math.nan) for name in ("length_m", "beam_m", "draught_m")
@@ -83,10 +86,11 @@ class _Shapes:
         self._shares = np.array([row.share for row in shapes])
         self._hazard_shares = self._shares * [row.hazardous for row in shapes]
 
-    def likeliest(self, features: list[float], is_hazardous: bool) -> str:
+    def likeliest(self, evidence: Evidence) -> str:
+        features = _shape_features(evidence)
         distances = (features - self._centres) / self._spreads
         densities = (1 + distances**2 / _TAIL) ** (-(_TAIL + 1) / 2) / self._spreads
-        shares = self._hazard_shares if is_hazardous else self._shares
+        shares = self._hazard_shares if declares_hazard(evidence.ais_type) else self._shares
         weights = shares * densities.prod(axis=1, where=~np.isnan(features))
         return self._names[np.bincount(self._name_of_row, weights).argmax()]
 
@@ -110,12 +114,9 @@ class Classifier:
             return "inland"
         if code in (None, "general_cargo", "other") and length_m >= 60 and _is_wide(evidence):
             return "other"
-        if code in self._shapes and length_m >= (
-            _OFFSHORE_BELOW_M if code == "other" else SHAPES_FROM_M
-        ):
-            return self._shapes[code].likeliest(
-                shape_features(evidence), declares_hazard(evidence.ais_type)
-            )
+        least_m = _OFFSHORE_BELOW_M if code == "other" else SHAPES_FROM_M
+        if code in self._shapes and length_m >= least_m:
+            return self._shapes[code].likeliest(evidence)
         if code in ("passenger", "fast_craft") and length_m >= _CAR_FERRY_FROM_M:
             return "ropax"
         if code in ("general_cargo", "oil_tanker"):

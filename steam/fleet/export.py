@@ -36,18 +36,22 @@ def _rows(vessels: Vessels) -> Iterator[dict[str, Any]]:
         ship, totals = vessels.ships[index], vessels.amounts[index]
         if not _can_be_matched(ship):
             continue
-        stated = (name for name, source in ship.sources.items() if source in ("register", "mrv"))
-        row = {name: ship.cell(name) for name in (*_ALWAYS, *stated)}
+        row = register_cells(ship)
         yield row | {
             "mmsi": ship.cell("mmsi"),
             "id": as_inert_text(ship.id),
             "imo": ship.imo if senders[ship.imo] == 1 else None,  # a key must lead to one row
             "name": as_inert_text(ship.name),
-            "ship_type": _type_cell(ship),
             "fuel_kg": round(float(totals["fuel_kg"]), 1),
             "hours": round(float(totals["hours"]), 2),
             "estimated_fields": "+".join(name for name in ship.estimated_fields if name in row),
         }
+
+
+def register_cells(ship: Ship) -> dict[str, Any]:
+    """What a register must say for the same traffic to give this ship again."""
+    stated = (name for name, source in ship.sources.items() if source in ("register", "mrv"))
+    return {name: ship.cell(name) for name in (*_ALWAYS, *stated)} | {"ship_type": _type_cell(ship)}
 
 
 def _can_be_matched(ship: Ship) -> bool:
