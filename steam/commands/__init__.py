@@ -1,0 +1,1 @@
+"""The subcommands. Heavy modules load inside each, which keeps `--help` quick."""

@@ -1,0 +1,61 @@
+"""`run`: from AIS to an inventory."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from kernels.errors import InputError
+from steam.commands.shared import (
+    model_options,
+    options_from,
+    plain_errors,
+    print_warnings,
+    quiet_option,
+    reading_options,
+)
+
+
+@click.command()
+@click.option("--out", metavar="DIR", help="Folder for the results. Required, here or in --config.")
+@model_options
+@click.option("--bbox", metavar="W,S,E,N", help="Area in degrees.  [default: fits the traffic]")
+@click.option(
+    "--resolution", metavar="DEG", type=float, help="Cell size.  [default: up to 400 cells across]"
+)
+@click.option(
+    "--step", metavar="STEP", help="30s, 10min, 1h, 1d, month, total...  [default: fits the period]"
+)
+@click.option(
+    "--max-grid-gb", metavar="GB", type=float, help="Largest grid, uncompressed.  [default: 250]"
+)
+@reading_options
+@quiet_option
+def run(inputs: tuple[str, ...], config: str | None, quiet: bool, **given: Any) -> None:
+    """Turn AIS into an emission inventory.
+
+    INPUT is a file, a folder, a glob, or - for standard input: NMEA with time stamps, CSV, JSON
+    lines, Parquet or xlsx, plain or packed. DIR gets emissions.nc, vessels.csv, vessels.parquet
+    and summary.json.
+
+    \b
+    Examples:
+      steam-ais run ais.log --out results
+      steam-ais run 'AIS_2023_*.zip' --out march --start 2023-03 --end 2023-04 --ship-type tanker
+      steam-ais run logs/ --out port --bbox=24.9,60.1,25.1,60.2 --resolution 0.001 --step 10min
+      steam-ais run '2023/*.gz' --out year --ships register.csv --waves 'era5_*.nc' --step 1d
+    """
+    from steam.pipeline import run_inventory
+    from steam.progress import Progress
+    from steam.terminal import print_summary
+
+    with plain_errors():
+        options = options_from(config, given)
+        if options.out is None:
+            raise InputError("There is no folder for the results. Name one with --out DIR.")
+        out = Path(options.out)
+        with Progress(shown=not quiet) as progress:
+            summary = run_inventory(inputs, out, options, progress)
+    if not quiet:
+        print_summary(summary, out)
+    print_warnings(summary["warnings"])
