@@ -2,12 +2,13 @@
 
 from typing import NamedTuple
 
-from kernels.jit import inline, kernel
+from kernels.jit import inline, kernel, subroutine
 from kernels.records import Array
 from kernels.text import HASH, NEWLINE, SPACE, byte_at, find, peek
 
 _QUOTE, _RETURN = b'"\r'
 _END_OF_FILE_MARK = 0x1A
+_MOST_LINES_IN_A_ROW = 8
 
 
 class Shape(NamedTuple):
@@ -50,7 +51,7 @@ def _closing_quote(text: Array, opening: int, stop: int, delimiter: int) -> int:
 def _copy(text: Array, start: int, stop: int, mended: Array, at: int) -> int:
     for index in range(start, stop):
         byte = byte_at(text, index)
-        mended[at + index - start] = SPACE if byte == _RETURN else byte
+        mended[at + index - start] = SPACE if byte in (_RETURN, NEWLINE) else byte
     return at + stop - start
 
 
@@ -88,6 +89,37 @@ def _copy_row(
     return cells, at
 
 
+@inline
+def _without_ending(text: Array, start: int, end: int) -> int:
+    while end > start and byte_at(text, end - 1) in (_RETURN, SPACE, 0, _END_OF_FILE_MARK):
+        end -= 1
+    return end
+
+
+@inline
+def _end_of_broken_row(text: Array, start: int, stop: int) -> int:
+    """The newline after the first few lines whose quotes pair up, or else `start`."""
+    quotes, line = 0, start
+    for _ in range(_MOST_LINES_IN_A_ROW):
+        newline = find(text, NEWLINE, line, stop)
+        for index in range(line, newline):
+            quotes += byte_at(text, index) == _QUOTE
+        if quotes % 2 == 0:
+            return newline
+        line = min(newline + 1, stop)
+    return start
+
+
+@subroutine
+def _end_of_row(text: Array, start: int, stop: int, shape: Shape, scratch: Array) -> int:
+    """A short line goes on in the next ones if a quoted cell is open, and they make a whole row."""
+    newline, later = find(text, NEWLINE, start, stop), _end_of_broken_row(text, start, stop)
+    if later <= newline or _copy_row(text, start, newline, shape, scratch, 0)[0] >= shape.cells:
+        return newline
+    cells, _ = _copy_row(text, start, _without_ending(text, start, later), shape, scratch, 0)
+    return later if cells == shape.cells else newline
+
+
 @kernel
 def mend_lines(text: Array, start: int, stop: int, shape: Shape, mended: Array) -> Mended:
     """Copy each line as one row of `shape.cells`, or count it as left out.
@@ -96,9 +128,8 @@ def mend_lines(text: Array, start: int, stop: int, shape: Shape, mended: Array) 
     """
     at, comments, malformed, is_sound = 0, 0, 0, True
     while start < stop:
-        newline = end = find(text, NEWLINE, start, stop)
-        while end > start and byte_at(text, end - 1) in (_RETURN, SPACE, 0, _END_OF_FILE_MARK):
-            end -= 1
+        newline = _end_of_row(text, start, stop, shape, mended[at:])
+        end = _without_ending(text, start, newline)
         if end > start and byte_at(text, start) == HASH:
             comments += 1
         elif end > start:

@@ -1,6 +1,8 @@
 """How kernels are compiled, cached and given room for their results."""
 
 import contextlib
+import functools
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
@@ -43,13 +45,29 @@ def collect(
     return results[:needed]
 
 
+def _imported_by(source: Path) -> set[Path]:
+    """The file itself, and every module of this package that it draws on."""
+    found, waiting = {source}, [source]
+    while waiting:
+        imports = re.findall(
+            r"from kernels(?:\.(\w+)| import (\([^)]*|.*))", waiting.pop().read_text("utf-8")
+        )
+        names = re.findall(r"\w+", " ".join(map("".join, imports)))
+        new = set(filter(Path.exists, (source.with_stem(name) for name in names))) - found
+        found |= new
+        waiting += new
+    return found
+
+
 def _drop_stale_cache() -> None:
     """Numba watches only a kernel's own file, and would miss an edit to a function it inlines."""
     package = Path(__file__).parent
-    edited = max(source.stat().st_mtime for source in package.glob("*.py"))
+    edited = {source: source.stat().st_mtime for source in package.glob("*.py")}
+    last_edit, imported_by = max(edited.values()), functools.cache(_imported_by)
     for index in package.glob("__pycache__/*.nbi"):
         with contextlib.suppress(OSError):
-            if index.stat().st_mtime < edited:
+            compiled, source = index.stat().st_mtime, package / f"{index.name.split('.')[0]}.py"
+            if compiled < last_edit and any(compiled < edited[s] for s in imported_by(source)):
                 index.unlink()
 
 

@@ -17,7 +17,7 @@ from kernels.text import (
     peek,
 )
 
-_QUOTE, _OPEN, _CLOSE, _OPEN_LIST, _CLOSE_LIST, _NULL, _UNICODE, _ZULU = b'"{}[]nuZ'
+_QUOTE, _OPEN, _CLOSE, _OPEN_LIST, _CLOSE_LIST, _NULL, _NAN, _UNICODE, _ZULU = b'"{}[]nNuZ'
 
 KEY_SLOTS = 1024  # a power of two, far above the number of keys
 _PREFIX_HASH = 1  # the empty key stands for the text before the object, such as an MQTT topic
@@ -28,6 +28,7 @@ VALUE = record_dtype(start="i8", stop="i8", rank="i8")
 NESTING = record_dtype(depth="i8", record_depth="i8", lists="i8", in_text="?", is_escaped="?")
 
 _NO_RANK = 1 << 30
+_SURROGATES = 0xD800 >> 11  # halves of an emoji, which UTF-8 cannot hold one by one
 
 
 class Picked(NamedTuple):
@@ -64,7 +65,8 @@ def _value_at(text: Array, start: int, stop: int) -> tuple[int, int]:
         while end < stop and byte_at(text, end) != _CLOSE_LIST:
             end = (_end_of_text(text, end, stop) if byte_at(text, end) == _QUOTE else end) + 1
         return start, min(end + 1, stop)
-    while first not in (_OPEN, _NULL) and end < stop and byte_at(text, end) not in (COMMA, _CLOSE):
+    is_number = first not in (_OPEN, _NULL, _NAN)
+    while is_number and end < stop and byte_at(text, end) not in (COMMA, _CLOSE):
         end += 1
     return start, end
 
@@ -141,6 +143,7 @@ def _copy_unescaped(text: Array, start: int, stop: int, copy: Array, at: int) ->
             code = 0
             for index in range(start + 1, start + 5):
                 code = code << 4 | hex_digit(byte_at(text, index)) & 15
+            code = ord("?") if code >> 11 == _SURROGATES else code
             start += 5
         elif code == BACKSLASH and start < stop:
             code, start = byte_at(text, start), start + 1

@@ -3,6 +3,8 @@
 import csv
 import functools
 import operator
+import signal
+import subprocess
 import warnings
 from typing import NamedTuple
 
@@ -148,6 +150,12 @@ def statics_in(text):
     votes = StaticVotes()
     votes.add(scan(text).statics)
     return {mmsi: settle(claims) for mmsi, claims in votes.by_vessel().items()}
+
+
+def started(call, **options):
+    """A shell's background job ignores SIGINT, and so would every process that it starts."""
+    heed = functools.partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    return subprocess.Popen([str(each) for each in call], preexec_fn=heed, **options)
 
 
 def command(*arguments):

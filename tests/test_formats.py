@@ -226,3 +226,10 @@ def test_input_tz_on_a_format_that_is_published_in_utc_is_pointed_out(tmp_path):
 def test_a_table_that_cannot_be_used(tmp_path, content, options, words):
     (tmp_path / "data").write_bytes(content)
     assert_refused(tmp_path, [tmp_path / "data", *options.split()], *words)
+
+
+def test_json_with_an_emoji_and_a_time_that_is_not_a_number(tmp_path):
+    fix = '{{"toa":NaN,"rxuxtime":{},"mmsi":1,"lon":20,"lat":58,"shipname":"A\\ud83d\\udea2"}}\n'
+    (tmp_path / "ais.jsonl").write_text("".join(map(fix.format, (1_600_000_000, 1_600_000_360))))
+    vessel = only_vessel(run_on(tmp_path / "ais.jsonl"))
+    assert (vessel["name"], vessel["hours"]) == ("A??", approx(0.1))

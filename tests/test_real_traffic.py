@@ -33,14 +33,11 @@ def test_guadeloupe_with_no_option_but_out(shared, tmp_path):
     assert all(ship["length_m"] >= 40 for ship in largest)
 
 
-def test_every_timed_log_runs_and_accounts_for_every_record(shared, tmp_path):
+def test_every_timed_file_runs_and_accounts_for_every_record(shared, tmp_path):
     untimed = ("untimed_", "gpsd_")
-    logs = [
-        each
-        for each in (shared / "nmea").iterdir()
-        if not each.name.startswith(untimed) and each.suffix != ".csv"
-    ]
-    assert len(logs) >= 15
+    files = [*(shared / "nmea").iterdir(), *(shared / "tables").iterdir()]
+    logs = [each for each in files if not each.name.startswith(untimed)]
+    assert len(logs) >= 22
     for log in logs:
         assert command("run", log, "--out", tmp_path, "--step", "total").exit_code == 0, log.name
         records = json.loads((tmp_path / "summary.json").read_text())["records"]

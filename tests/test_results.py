@@ -16,7 +16,16 @@ import pytest
 from pytest import approx
 
 import steam
-from tests.support import CARGO_SHIP, command, run, static_lines, voyage, write_log, write_register
+from tests.support import (
+    CARGO_SHIP,
+    command,
+    run,
+    started,
+    static_lines,
+    voyage,
+    write_log,
+    write_register,
+)
 
 FILES = ["emissions.nc", "summary.json", "vessels.csv", "vessels.parquet"]
 STEAM_AIS = [sys.executable, "-B", "-m", "steam"]  # -B: a full disk must not cut a .pyc short
@@ -157,7 +166,7 @@ def test_a_stopped_run_leaves_earlier_results(earlier, tmp_path, stop):
     before = contents(earlier)
     os.mkfifo(tmp_path / "feed")
     call = [*STEAM_AIS, "run", tmp_path / "feed", "--out", earlier]
-    with subprocess.Popen(call) as process, (tmp_path / "feed").open("w"):  # waits for the reader
+    with started(call) as process, (tmp_path / "feed").open("w"):  # waits for the reader
         time.sleep(0.1)
         process.send_signal(stop)
         assert process.wait(60) != 0

@@ -61,6 +61,7 @@ SAVED_AS = {
     "month first": TEXT.replace("2020-09-13T13", "9/13/2020 1")
     .replace("2020-09-13T14", "9/13/2020 2")
     .replace(":00,58", ":00 PM,58"),
+    "line breaks in a cell": TEXT.replace("ÆRØ", '"\nÆRØ\r\n"'),
     "a stray quote": TEXT.replace("ÆRØ", '"ÆRØ', 1),
 }
 
