@@ -1,11 +1,15 @@
 """Summing deposits into dense slabs of a few time steps, one slab at a time."""
 
+import itertools
+import operator
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from kernels.sums import add_to_rows
+
+_UNMERGED_ROWS = 1 << 18
 
 
 class Deposits(NamedTuple):
@@ -35,6 +39,33 @@ def sum_into_slabs(
             add_to_rows(sums, deposits.slots - number * slots_per_slab, deposits.amounts)
     if current >= 0:
         yield current, sums
+
+
+def merge_into_slabs(
+    windows: Iterable[Deposits], slots_per_slab: int
+) -> Iterator[tuple[int, Deposits]]:
+    """As `sum_into_slabs`, for slabs too large to be dense: each slot that is used comes once."""
+    pieces = (piece for window in windows for piece in _split_by_slab(window, slots_per_slab))
+    for number, group in itertools.groupby(pieces, operator.itemgetter(0)):
+        held: list[Deposits] = []
+        for _, deposits in group:
+            held.append(deposits)
+            if sum(len(each.slots) for each in held[1:]) > max(len(held[0].slots), _UNMERGED_ROWS):
+                held = [_merged(held)]
+        slots, amounts = _merged(held)
+        yield number, Deposits(slots - number * slots_per_slab, amounts)
+
+
+def joined(batches: Iterable[Deposits]) -> Deposits:
+    return Deposits(*(np.concatenate(arrays) for arrays in zip(*batches, strict=True)))
+
+
+def _merged(batches: Iterable[Deposits]) -> Deposits:
+    slots, amounts = joined(batches)
+    distinct, rows = np.unique(slots, return_inverse=True)
+    sums = np.zeros((len(distinct), amounts.shape[1]))
+    add_to_rows(sums, rows, amounts)
+    return Deposits(distinct, sums)
 
 
 def _split_by_slab(deposits: Deposits, slots_per_slab: int) -> Iterator[tuple[int, Deposits]]:

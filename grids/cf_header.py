@@ -1,14 +1,15 @@
-"""The coordinates and attributes of emissions.nc, by the CF conventions."""
+"""The variables and attributes of emissions.nc, by the CF conventions."""
 
+import itertools
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import netCDF4
-import numpy as np
 
-from grids.raster import Raster
+from grids.cf_coordinates import add_cells, add_heights, add_time, cell_dimensions, placement
+from grids.raster import AnyRaster
+from grids.splits import HEIGHT, Split
 from grids.time_axis import TimeAxis
-from kernels.records import DAY_MS, HOUR_MS, SECOND_MS
 
 _EMISSION = "tendency_of_atmosphere_mass_content_of_{}_due_to_emission"
 
@@ -32,6 +33,7 @@ SPECIES_ATTRIBUTES = {
             ("nmvoc", "non-methane volatile organic compounds", "nmvoc"),
             ("ch4", "CH4", "methane"),
             ("n2o", "N2O", "nitrous_oxide"),
+            ("nh3", "NH3", "ammonia"),
             ("ec", "elemental carbon in PM2.5", "elemental_carbon_dry_aerosol_particles"),
         )
     },
@@ -52,69 +54,58 @@ _FLUX_ATTRIBUTES = {
 }
 
 
+def species_attributes(name: str) -> dict[str, str]:
+    return SPECIES_ATTRIBUTES.get(name) or {"long_name": f"{name} emitted by ships"}
+
+
 def create_file(
     path: Path,
-    raster: Raster,
+    raster: AnyRaster,
     axis: TimeAxis,
     species: Sequence[str],
     chunk_shape: tuple[int, int, int],
     attributes: Mapping[str, str | int],
+    splits: Sequence[Split] = (),
 ) -> None:
     """Write all but the fluxes, whose variables are left with no data."""
     with netCDF4.Dataset(path, "w", format="NETCDF4_CLASSIC") as dataset:
         dataset.setncatts({"Conventions": "CF-1.8", **attributes})
-        for name, size in (
-            ("time", None),
-            ("lat", raster.rows),
-            ("lon", raster.columns),
-            ("nv", 2),
-        ):
-            dataset.createDimension(name, size)
-        edges, units = _time_edges(axis)
-        _add_axis(dataset, "time", edges[:-1], edges, ("time", units, "T"))
-        dataset["time"].setncatts({"calendar": "standard", "long_name": "start of the time step"})
-        for name, edges, description in (
-            ("lat", raster.lat_edges_deg, ("latitude", "degrees_north", "Y")),
-            ("lon", raster.lon_edges_deg, ("longitude", "degrees_east", "X")),
-        ):
-            _add_axis(dataset, name, np.round((edges[:-1] + edges[1:]) / 2, 12), edges, description)
-        area = dataset.createVariable("cell_area", "f8", ("lat", "lon"), "zlib", complevel=1)
-        area.setncatts({"standard_name": "cell_area", "long_name": "area of cell", "units": "m2"})
-        area[:] = raster.cell_areas_m2()
+        add_time(dataset, axis.edges_ms)
+        add_cells(dataset, raster)
         for name in species:
-            flux = dataset.createVariable(
-                name,
-                "f4",
-                ("time", "lat", "lon"),
-                "zlib",
-                complevel=1,
-                shuffle=False,
-                chunksizes=chunk_shape,
-            )
-            flux.setncatts(SPECIES_ATTRIBUTES[name] | _FLUX_ATTRIBUTES)
+            _add_flux(dataset, name, raster, chunk_shape, species_attributes(name))
+        for split in splits:
+            _add_split(dataset, split, raster, species, chunk_shape)
 
 
-def _time_edges(axis: TimeAxis) -> tuple[np.ndarray, str]:
-    """Whole numbers of hours or seconds since the first midnight, so that no reader rounds."""
-    midnight_ms = int(axis.edges_ms[0]) // DAY_MS * DAY_MS
-    in_hours = not (axis.edges_ms % HOUR_MS).any()
-    unit, unit_ms = ("hours", HOUR_MS) if in_hours else ("seconds", SECOND_MS)
-    day = np.datetime64(midnight_ms // DAY_MS, "D")
-    return (axis.edges_ms - midnight_ms) / unit_ms, f"{unit} since {day} 00:00:00"
+def _add_split(
+    dataset: netCDF4.Dataset,
+    split: Split,
+    raster: AnyRaster,
+    species: Sequence[str],
+    chunk_shape: tuple[int, ...],
+) -> None:
+    """With no standard names, since those mean the whole column and all ships."""
+    parts = dict(enumerate(split.parts))
+    if split.name == HEIGHT:
+        add_heights(dataset, split.edges_m)
+        parts, chunk_shape = {0: "in each layer"}, (chunk_shape[0], 1, *chunk_shape[1:])
+    else:
+        dataset.setncattr(f"{split.name}s", " ".join(split.parts))
+    for name, (part, label) in itertools.product(species, parts.items()):
+        words = f"{species_attributes(name)['long_name']}; {split.name.replace('_', ' ')}: {label}"
+        _add_flux(dataset, split.variable(name, part), raster, chunk_shape, {"long_name": words})
 
 
-def _add_axis(
+def _add_flux(
     dataset: netCDF4.Dataset,
     name: str,
-    points: np.ndarray,
-    edges: np.ndarray,
-    description: tuple[str, str, str],
+    raster: AnyRaster,
+    chunk_shape: tuple[int, ...],
+    attributes: dict[str, str],
 ) -> None:
-    standard_name, units, axis = description
-    chunk = min(len(points), 8192)  # the default, for unlimited time, is one step per chunk
-    variable = dataset.createVariable(name, "f8", (name,), chunksizes=(chunk,))
-    variable.setncatts({"standard_name": standard_name, "long_name": standard_name})
-    variable.setncatts({"units": units, "axis": axis, "bounds": f"{name}_bnds"})
-    variable[:] = points
-    bounds = dataset.createVariable(f"{name}_bnds", "f8", (name, "nv"), chunksizes=(chunk, 2))
-    bounds[:] = np.column_stack([edges[:-1], edges[1:]])
+    dimensions = (*("time", "height")[: len(chunk_shape) - 2], *cell_dimensions(raster))
+    flux = dataset.createVariable(
+        name, "f4", dimensions, "zlib", complevel=1, shuffle=False, chunksizes=chunk_shape
+    )
+    flux.setncatts(attributes | _FLUX_ATTRIBUTES | placement(raster))

@@ -23,7 +23,8 @@ class Cells(NamedTuple):
 
     west_deg: float
     south_deg: float
-    per_degree: float
+    columns_per_degree: float
+    rows_per_degree: float
     columns: int
     rows: int
 
@@ -42,6 +43,12 @@ class _Line(NamedTuple):
     y: float
     dx: float
     dy: float
+
+
+class _Shape(NamedTuple):
+    columns: int
+    rows: int
+    turn: float  # the columns that would go once round the Earth; inf on a map
 
 
 @inline
@@ -89,7 +96,7 @@ def _leaves_cell_at(origin: float, change: float, cell: int, last_cell: int) -> 
 def _walk_cells(
     line: _Line,
     part: tuple[float, float],
-    cells: Cells,
+    cells: _Shape,
     span: int,
     step: int,
     shares: Array,
@@ -120,11 +127,11 @@ def _walk_cells(
 @inline
 def _line_of(span: Record, cells: Cells) -> _Line:
     return _Line(
-        east_of_deg(span.start_lon_deg + _NUDGE_DEG, cells.west_deg) * cells.per_degree,
+        east_of_deg(span.start_lon_deg + _NUDGE_DEG, cells.west_deg) * cells.columns_per_degree,
         (min(span.start_lat_deg + _NUDGE_DEG, 90 - _NUDGE_DEG) - cells.south_deg)
-        * cells.per_degree,
-        (span.end_lon_deg - span.start_lon_deg) * cells.per_degree,
-        (span.end_lat_deg - span.start_lat_deg) * cells.per_degree,
+        * cells.rows_per_degree,
+        (span.end_lon_deg - span.start_lon_deg) * cells.columns_per_degree,
+        (span.end_lat_deg - span.start_lat_deg) * cells.rows_per_degree,
     )
 
 
@@ -132,20 +139,20 @@ def _line_of(span: Record, cells: Cells) -> _Line:
 def _share_within_step(
     line: _Line,
     part: tuple[float, float],
-    cells: Cells,
+    cells: _Shape,
     span: int,
     step: int,
     shares: Array,
     count: int,
 ) -> int:
-    turn = 360.0 * cells.per_degree
+    turn = cells.turn
     width = min(float(cells.columns), turn)
     enter, leave = _clip(line.y, line.dy, float(cells.rows), part[0], part[1])
     outside = part[1] - part[0]
     # A line that runs past the grid's western meridian goes on one turn of the globe away.
-    wraps = not 0.0 <= line.x + line.dx < turn
+    wraps = turn < math.inf and not 0.0 <= line.x + line.dx < turn
     for lap in range(1 + wraps):
-        x = line.x - lap * math.copysign(turn, line.dx)
+        x = line.x - math.copysign(turn, line.dx) if lap else line.x
         inside = _clip(x, line.dx, width, enter, leave)
         if inside[1] > inside[0]:
             shifted = _Line(x, line.y, line.dx, line.dy)
@@ -162,19 +169,39 @@ def _step_at(edges_ms: Array, time_ms: int) -> int:
     return step
 
 
+@inline
+def _share_span(
+    spans: Array, index: int, line: _Line, cells: _Shape, window: Window, shares: Array, count: int
+) -> int:
+    span, edges_ms = spans[index], window.edges_ms
+    for step in range(_step_at(edges_ms, span.start_ms), len(edges_ms) - 1):
+        if edges_ms[step] >= span.end_ms:
+            break
+        part = _fraction_at(span, edges_ms[step]), _fraction_at(span, edges_ms[step + 1])
+        step_in_run = window.first_step + step
+        count = _share_within_step(line, part, cells, index, step_in_run, shares, count)
+    return count
+
+
 @kernel
 def share_over_cells(spans: Array, cells: Cells, window: Window, shares: Array) -> int:
     """Write each span's SHARE of every slot within the window, and return how many there are."""
-    count, edges_ms = 0, window.edges_ms
+    count, shape = 0, _Shape(cells.columns, cells.rows, 360.0 * cells.columns_per_degree)
     for index in range(len(spans)):
-        span = spans[index]
-        line = _line_of(span, cells)
-        for step in range(_step_at(edges_ms, span.start_ms), len(edges_ms) - 1):
-            if edges_ms[step] >= span.end_ms:
-                break
-            part = _fraction_at(span, edges_ms[step]), _fraction_at(span, edges_ms[step + 1])
-            step_in_run = window.first_step + step
-            count = _share_within_step(line, part, cells, index, step_in_run, shares, count)
+        line = _line_of(spans[index], cells)
+        count = _share_span(spans, index, line, shape, window, shares, count)
+    return count
+
+
+@kernel
+def share_lines_over_cells(
+    spans: Array, lines: Array, columns_rows: tuple[int, int], window: Window, shares: Array
+) -> int:
+    """As `share_over_cells`, on a projected grid, where each span is given as a LINE."""
+    count, shape = 0, _Shape(columns_rows[0], columns_rows[1], math.inf)
+    for index in range(len(spans)):
+        line = _Line(lines[index].x, lines[index].y, lines[index].dx, lines[index].dy)
+        count = _share_span(spans, index, line, shape, window, shares, count)
     return count
 
 

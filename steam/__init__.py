@@ -6,6 +6,7 @@ The names here are the whole public API. Submodules, and the packages `ingest`, 
 
 from kernels.errors import InputError
 from steam.api import Result, run
+from steam.exporting import export
 from steam.version import __version__
 
-__all__ = ["InputError", "Result", "__version__", "run"]
+__all__ = ["InputError", "Result", "__version__", "export", "run"]

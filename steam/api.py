@@ -13,11 +13,13 @@ from datetime import date, tzinfo
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, Protocol
 
+from kernels.errors import InputError
 from steam import result_files
 
 if TYPE_CHECKING:
     import pyarrow as pa
     import xarray as xr
+    from pyproj import CRS
 
 
 class ArrowTable(Protocol):
@@ -39,7 +41,7 @@ class Result:
     Attributes
     ----------
     grid
-        `emissions.nc`: fluxes [kg m-2 s-1] over time, lat and lon. A grid above 256 MB is read
+        `emissions.nc`: fluxes [kg m-2 s-1] over time and cells. A grid above 256 MB is read
         from its file as it is used: load it before another run replaces that file.
     vessels
         `vessels.parquet`: a row per vessel, the largest fuel use first.
@@ -64,7 +66,12 @@ def run(
     wave_variables: str | Sequence[str] | None = None,
     bbox: str | Sequence[float] | None = None,
     resolution: float | None = None,
+    grid: PathName | CRS | None = None,
+    extent: str | Sequence[float] | None = None,
     step: str | None = None,
+    split: str | Iterable[str] | None = None,
+    layers: str | Sequence[float] | None = None,
+    legs: bool | None = None,
     input_tz: str | tzinfo | None = None,
     columns: str | Mapping[str, str] | None = None,
     date_order: Literal["dmy", "mdy", "ymd"] | None = None,
@@ -108,9 +115,21 @@ def run(
     bbox
         West, south, east, north [degrees]. By default, fitted to the traffic.
     resolution
-        Cell size [degrees]. By default, a round number that gives up to 400 cells across.
+        Cell size [degrees, or the unit of `grid`]. By default, a round number that gives up to 400
+        cells across.
+    grid
+        A model's grid: "GRIDDESC:NAME", or a WRF, I/O API or CF NetCDF file. Or a coordinate
+        system to lay the cells in: any CRS that pyproj knows, or "rotated:POLE_LON,POLE_LAT".
+    extent
+        Least x and y, then greatest x and y, in that coordinate system. In place of `bbox`.
     step
         Time step, such as "30s", "1h", "1d", "month" or "total". By default, fitted to the period.
+    split
+        Also write the emissions by "height", "ship_type" or "mode".
+    layers
+        The top of each layer [m], for the split by height. By default 20, 50 and 100.
+    legs
+        Also write every leg to `legs.parquet` in `out`.
     input_tz
         Zone of time stamps that name none, such as "Europe/Paris". By default, UTC.
     columns
@@ -157,6 +176,8 @@ def run(
     for name in ("inputs", "config", "progress"):
         del given[name]
     options = load_options(config, given)
+    if options.legs and options.out is None:
+        raise InputError("legs: there is no folder for legs.parquet. Name one with out.")
     folder = Path(options.out or tempfile.mkdtemp(prefix="steam-ais-"))
     is_needed = options.out is not None
     try:

@@ -1,50 +1,76 @@
 """The engine: from the legs in a window of time to amounts per vessel and masses per cell."""
 
+import itertools
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from grids.accumulator import Deposits
-from grids.raster import Raster
+from grids.accumulator import Deposits, joined
+from grids.raster import AnyRaster
 from grids.waves.field import WavePatch
 from kernels.jit import collect
-from kernels.raster import OUTSIDE, Window, share_over_cells, share_over_vessels
+from kernels.raster import OUTSIDE, Window, share_over_vessels
 from kernels.records import SEA, SHARE, SPAN
 from kernels.spans import cut_into_spans
 from kernels.sums import add_to_rows, sum_shares
 from kernels.waves import sample_waves
+from steam.leg_table import LegTable
 from steam.methods import Method
+from steam.splitting import Splitter
 
 
 class Emitted(NamedTuple):
     by_vessel: Deposits  # all of the method's amounts, observed and gap-filled in turn
     by_cell: Deposits  # its species [kg], with those that fall OUTSIDE
+    leg_rows: Sequence[Any] = ()  # batches of the leg table, if one is kept
 
 
 class Engine:
     """Holds no state, so windows can be worked on in any order and on any thread."""
 
-    def __init__(self, method: Method, raster: Raster, legs_per_batch: int) -> None:
-        self._method, self._cells, self._legs_per_batch = method, raster.cells, legs_per_batch
+    def __init__(
+        self,
+        method: Method,
+        raster: AnyRaster,
+        legs_per_batch: int,
+        splitter: Splitter | None = None,
+        leg_table: LegTable | None = None,
+    ) -> None:
+        self._method, self._raster, self._legs_per_batch = method, raster, legs_per_batch
+        self._splitter, self._leg_table = splitter, leg_table
 
     def emit(self, legs: np.ndarray, window: Window, waves: Sequence[WavePatch]) -> Emitted:
         batches = [
             self._emit_batch(legs[first : first + self._legs_per_batch], window, waves)
             for first in range(0, len(legs), self._legs_per_batch)
         ]
-        return Emitted(*(_joined(deposits) for deposits in zip(*batches, strict=True)))
+        by_vessel, by_cell, leg_rows = zip(*batches, strict=True)
+        return Emitted(joined(by_vessel), joined(by_cell), list(itertools.chain(*leg_rows)))
 
     def _emit_batch(self, legs: np.ndarray, window: Window, waves: Sequence[WavePatch]) -> Emitted:
         start_ms, end_ms = window.edges_ms[0], window.edges_ms[-1]
         spans = collect(cut_into_spans, SPAN, 2 * len(legs), legs, start_ms, end_ms)
-        amounts = self._method.emit(spans, _seas_of(spans, waves))
+        seas = _seas_of(spans, waves)
+        amounts = self._method.emit(spans, seas)
         to_vessels = collect(share_over_vessels, SHARE, len(spans), spans, window)
-        to_cells = collect(share_over_cells, SHARE, 3 * len(spans), spans, self._cells, window)
         return Emitted(
             by_vessel=_deposits(to_vessels, amounts, amounts.shape[1]),
-            by_cell=_deposits(to_cells, amounts, len(self._method.species)),
+            by_cell=self._by_cell(spans, seas, amounts, window),
+            leg_rows=[self._leg_table.rows(spans, amounts, window)] if self._leg_table else (),
         )
+
+    def _by_cell(
+        self, spans: np.ndarray, seas: np.ndarray, amounts: np.ndarray, window: Window
+    ) -> Deposits:
+        species = len(self._method.species)
+        if self._splitter is None:
+            return _deposits(self._raster.shares(spans, window), amounts, species)
+        spans, amounts, combinations = self._splitter.label(spans, seas, amounts)
+        shares = self._raster.shares(spans, window)
+        split_slots = shares["slot"] * self._splitter.combinations + combinations[shares["span"]]
+        shares["slot"] = np.where(shares["slot"] == OUTSIDE, OUTSIDE, split_slots)
+        return _deposits(shares, amounts, species)
 
 
 def _seas_of(spans: np.ndarray, waves: Sequence[WavePatch]) -> np.ndarray:
@@ -58,10 +84,6 @@ def _deposits(shares: np.ndarray, amounts: np.ndarray, columns: int) -> Deposits
     slots, sums = np.empty(len(shares), np.int64), np.empty((len(shares), columns))
     runs = sum_shares(shares, amounts, slots, sums)
     return Deposits(slots[:runs].copy(), sums[:runs].copy())
-
-
-def _joined(batches: Sequence[Deposits]) -> Deposits:
-    return Deposits(*(np.concatenate(arrays) for arrays in zip(*batches, strict=True)))
 
 
 class Totals:

@@ -1,23 +1,30 @@
 """The last pass: the stored legs through the engine and into emissions.nc, hour by hour."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
+from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
-from grids.accumulator import sum_into_slabs
+from grids.accumulator import merge_into_slabs, sum_into_slabs
 from grids.flux_writer import FluxWriter
 from grids.limits import check_output_fits, check_raster_fits
-from grids.raster import Raster
+from grids.raster import AnyRaster
+from grids.splits import Split
 from grids.time_axis import TimeAxis, count_steps, fitted_step
 from grids.waves.field import WaveField, WavePatch
 from ingest.store import HourlyStore
 from kernels.raster import Window
 from kernels.records import HOUR_MS
 from kernels.spans import SPAN_MS
+from steam import result_files
 from steam.engine import Emitted, Engine, Totals
+from steam.leg_table import LegTable
 from steam.methods import Method
 from steam.options import Options
 from steam.progress import Progress
+from steam.rasters import fitted_raster
+from steam.splitting import Splitter
 from steam.tracking import Extent
 from steam.workers import Workers
 
@@ -26,16 +33,19 @@ _PARALLEL_SLAB_SLOTS = 1 << 22  # larger slabs are packed one at a time, to save
 Task = tuple[int, Window, list[WavePatch]]
 
 
-def fit_grid(options: Options, extent: Extent, species: int) -> tuple[Raster, TimeAxis]:
-    """The grid that the options ask for, with whatever they leave open fitted to the traffic."""
-    if options.box:
-        raster = Raster.covering(options.box, options.resolution)
-    else:
-        raster = Raster.around(extent.box, options.resolution)
+def fit_grid(
+    options: Options, extent: Extent, species: int, parts: int = 0
+) -> tuple[AnyRaster, TimeAxis]:
+    """The grid that the options ask for, with whatever they leave open fitted to the traffic.
+
+    `parts` counts those of all splits, each of which is written like the whole.
+    """
+    raster = fitted_raster(options, extent.box)
     first_ms, last_ms = extent.period_ms
     step = options.step or fitted_step(last_ms - first_ms)
     check_raster_fits(raster, species)
-    check_output_fits(raster, count_steps(step, first_ms, last_ms), species, options.max_grid_gb)
+    steps = count_steps(step, first_ms, last_ms)
+    check_output_fits(raster, steps, species * (1 + parts), options.max_grid_gb)
     return raster, TimeAxis.covering(step, first_ms, last_ms)
 
 
@@ -44,8 +54,14 @@ class Gridding:
     legs: HourlyStore
     method: Method
     waves: Sequence[WaveField]
-    raster: Raster
+    raster: AnyRaster
     axis: TimeAxis
+    splitter: Splitter | None = None
+    leg_table: LegTable | None = None
+
+    @property
+    def splits(self) -> list[Split]:
+        return self.splitter.splits if self.splitter else []
 
     def write(
         self,
@@ -55,13 +71,29 @@ class Gridding:
         workers: Workers,
         progress: Progress,
     ) -> None:
-        writer = FluxWriter(self.raster, self.axis, self.method.species)
-        deposits = map(totals.add, self._emitted(workers, progress, "Gridding emissions"))
-        slabs = sum_into_slabs(deposits, writer.slots_per_slab)
-        if writer.slots_per_slab <= _PARALLEL_SLAB_SLOTS:
-            writer.write(path, workers.map(writer.pack, slabs), attributes)
-        else:
-            writer.write(path, map(writer.pack, slabs), attributes)
+        """The leg table, if there is one, is written beside the grid."""
+        writer = FluxWriter(self.raster, self.axis, self.method.species, self.splits)
+        map_slabs: Any = workers.map if writer.slots_per_slab <= _PARALLEL_SLAB_SLOTS else map
+        emitted = self._emitted(workers, progress, "Gridding emissions")
+        with closing(self._noting_legs(emitted, path.with_name(result_files.LEGS))) as noted:
+            deposits = map(totals.add, noted)
+            if self.splitter:
+                slots = writer.slots_per_slab * self.splitter.combinations
+                packed = map_slabs(writer.pack_split, merge_into_slabs(deposits, slots))
+            else:
+                packed = map_slabs(writer.pack, sum_into_slabs(deposits, writer.slots_per_slab))
+            writer.write(path, packed, attributes)
+
+    def _noting_legs(
+        self, windows: Iterator[Emitted], path: Path
+    ) -> Generator[Emitted, None, None]:
+        if self.leg_table is None:
+            yield from windows
+            return
+        with self.leg_table.writing(path) as add:
+            for emitted in windows:
+                add(emitted.leg_rows)
+                yield emitted
 
     def add_up(self, totals: Totals, workers: Workers, progress: Progress) -> None:
         """The totals alone, with no file."""
@@ -69,7 +101,7 @@ class Gridding:
             totals.add(emitted)
 
     def _emitted(self, workers: Workers, progress: Progress, stage: str) -> Iterator[Emitted]:
-        engine = Engine(self.method, self.raster, workers.sizes.legs)
+        engine = Engine(self.method, self.raster, workers.sizes.legs, self.splitter, self.leg_table)
 
         def emit(task: Task) -> Emitted:
             hour, window, waves = task

@@ -14,6 +14,8 @@ import msgspec
 import numpy as np
 from msgspec import Meta, Struct
 
+from grids import splits
+from grids.definitions import names_a_system
 from grids.raster import Box
 from grids.time_axis import parse_step
 from ingest.layouts import parse_columns
@@ -31,7 +33,8 @@ PathName = Annotated[str, Meta(min_length=1)]
 Mmsi = Annotated[int, Meta(ge=0, lt=1 << 30)]
 
 _PATH_OPTIONS = ("out", "scratch", "ships", "areas", "waves")
-_LIST_OPTIONS = ("mmsi", "exclude_mmsi", "ship_type", "exclude_ship_type", "keep")
+_LIST_OPTIONS = ("mmsi", "exclude_mmsi", "ship_type", "exclude_ship_type", "keep", "split")
+_DEFAULT_LAYER_TOPS_M = (20.0, 50.0, 100.0)  # the first two are those of the EMEP model's ships
 
 
 class TrackParameters(Struct, frozen=True, forbid_unknown_fields=True):
@@ -52,7 +55,12 @@ class Options(Struct, frozen=True, forbid_unknown_fields=True):
     wave_direction: Literal["from", "to"] | None = None
     wave_variables: tuple[str, str] | None = None
     bbox: tuple[float, float, float, float] | None = None
-    resolution: Annotated[float, Meta(ge=1e-6, le=360)] | None = None
+    resolution: Annotated[float, Meta(ge=1e-6, le=1e7)] | None = None
+    grid: PathName | None = None
+    extent: tuple[float, float, float, float] | None = None
+    split: tuple[str, ...] = ()
+    layers: tuple[Annotated[float, Meta(ge=0, le=1e5)], ...] = ()
+    legs: bool = False
     step: str | None = None
     input_tz: str = "UTC"
     columns: dict[str, str] = {}
@@ -90,6 +98,7 @@ class Options(Struct, frozen=True, forbid_unknown_fields=True):
             raise InputError(
                 f"--bbox={','.join(f'{edge:g}' for edge in self.bbox)}: not an area on Earth. Give "
                 "west,south,east,north in degrees, with south below north: --bbox=9,53,31,66"
+                + (". For the grid's own coordinates, use --extent." if self.grid else "")
             )
         return Box(west, south, east, north)
 
@@ -131,8 +140,12 @@ def load_options(config: Any, given: Mapping[str, Any]) -> Options:
         options.zone,
         options.period_ms,
     )  # these refuse bad values: better now than later
+    _check_extent(options)
+    split = _parse_splits(options)
     return msgspec.structs.replace(
         options,
+        split=split,
+        layers=_parse_layers(options.layers) if splits.HEIGHT in split else (),
         step=None if options.step is None else parse_step(options.step),
         columns=parse_columns(options.columns),
         ship_type=filters.parse_ship_types(options.ship_type, "--ship-type"),
@@ -141,6 +154,33 @@ def load_options(config: Any, given: Mapping[str, Any]) -> Options:
         ),
         keep=filters.parse_faults(options.keep),
     )
+
+
+def _check_extent(options: Options) -> None:
+    if options.extent is None:
+        return
+    left, bottom, right, top = options.extent
+    if options.bbox:
+        raise InputError("--extent and --bbox both give the grid's area. Leave one out.")
+    if not (-1e9 < left < right < 1e9 and -1e9 < bottom < top < 1e9):
+        raise InputError(f"--extent: not an area. Give {_EXAMPLES['extent']}.")
+
+
+def _parse_splits(options: Options) -> tuple[str, ...]:
+    names = {name.lower().replace("-", "_") for name in options.split}
+    for name in names - set(splits.NAMES):
+        raise InputError(f"--split {name}: no such split. Use {', '.join(splits.NAMES)}.")
+    if options.layers:
+        names.add(splits.HEIGHT)
+    return tuple(name for name in splits.NAMES if name in names)
+
+
+def _parse_layers(tops_m: tuple[float, ...]) -> tuple[float, ...]:
+    """The water's surface may be listed first."""
+    edges_m = tops_m if tops_m[:1] == (0,) else (0.0, *(tops_m or _DEFAULT_LAYER_TOPS_M))
+    if len(edges_m) < 2 or sorted(set(edges_m)) != list(edges_m):
+        raise InputError(f"--layers: the heights do not rise. Give {_EXAMPLES['layers']}.")
+    return edges_m[1:]
 
 
 def _plain(values: Mapping[str, Any]) -> dict[str, Any]:
@@ -155,7 +195,9 @@ def _plain(values: Mapping[str, Any]) -> dict[str, Any]:
             plain[name] = [value]
         elif name == "ships" and isinstance(value, list) and len(value) == 1:
             plain[name] = value[0]
-        elif name == "bbox" and isinstance(value, str):
+        elif name == "grid" and hasattr(value, "to_wkt"):
+            plain[name] = value.to_wkt()
+        elif name in ("bbox", "extent", "layers") and isinstance(value, str):
             plain[name] = [_as_number(part) for part in value.split(",")]
         elif name == "wave_variables" and isinstance(value, str):
             plain[name] = [part.strip() for part in value.split(",")]
@@ -179,7 +221,8 @@ def _with_paths(values: dict[str, Any], change: Callable[[str], str]) -> dict[st
             return table  # for the conversion to refuse, with its message
         return {key: changed(value) if key in keys else value for key, value in table.items()}
 
-    values = within(values, _PATH_OPTIONS)
+    is_grid_a_path = not names_a_system(str(values.get("grid")))
+    values = within(values, (*_PATH_OPTIONS, "grid") if is_grid_a_path else _PATH_OPTIONS)
     for name, keys in (("geography", PATH_PARAMETERS), ("tables", values.get("tables", ()))):
         if name in values:
             values[name] = within(values[name], keys)
@@ -252,7 +295,11 @@ _EXAMPLES = {
     "ships": "a file, or a list of files",
     "areas": "a list of GeoJSON files",
     "step": "text such as 1h",
-    "resolution": "the cell size in degrees, such as 0.05",
+    "resolution": "the cell size in degrees, such as 0.05, or in the unit of --grid",
+    "grid": "a CRS such as EPSG:32618, rotated:LON,LAT, GRIDDESC:NAME, or a NetCDF file",
+    "extent": "xmin,ymin,xmax,ymax in the grid's own coordinates",
+    "split": "height, ship_type or mode, with commas between",
+    "layers": "the top of each layer in metres, such as --layers 20,50,100",
 }
 
 

@@ -22,11 +22,13 @@ from steam.engine import Totals
 from steam.fleet.export import write_register
 from steam.fleet.matching import doubtful_matches
 from steam.gridding import Gridding, fit_grid
+from steam.leg_table import LegTable
 from steam.methods import Method
 from steam.options import Options
 from steam.preparation import Prepared, prepare
 from steam.progress import Progress
 from steam.publishing import file_in, staged
+from steam.splitting import Splitter
 from steam.tracking import Extent, file_legs, fixes_as_legs, legs_of
 from steam.traffic import Traffic
 from steam.vessel_table import Vessels, write_vessels
@@ -68,12 +70,14 @@ def run_inventory(
     sizes: BatchSizes | None = None,
 ) -> dict[str, Any]:
     """Write a run's files to `out`, and return its summary."""
-    prepared = prepare(inputs, [out / name for name in result_files.ALL], options)
-    with staged(out) as stage, _follow(prepared, options, stage, progress, sizes) as voyages:
-        legs, extent, method, workers, traffic, account, _ = voyages
-        raster, axis = fit_grid(options, extent, len(method.species))
-        totals = Totals(method, len(method.ships))
-        gridding = Gridding(legs, method, prepared.waves, raster, axis)
+    optional = [result_files.LEGS] if options.legs or _had_legs(out) else []
+    prepared = prepare(inputs, [out / name for name in (*result_files.ALL, *optional)], options)
+    with (
+        staged(out, outdated=optional) as stage,
+        _follow(prepared, options, stage, progress, sizes) as voyages,
+    ):
+        _, extent, method, workers, traffic, account, _ = voyages
+        gridding, totals = _plan_grid(voyages, prepared, options), Totals(method, len(method.ships))
         attributes = summary.grid_attributes(options, traffic.decoded)
         gridding.write(stage / result_files.GRID, attributes, totals, workers, progress)
 
@@ -86,6 +90,26 @@ def run_inventory(
         result = summary.summarise(facts, prepared.warnings)
         (stage / result_files.SUMMARY).write_text(json.dumps(result, indent=2) + "\n", "utf-8")
     return result
+
+
+def _had_legs(out: Path) -> bool:
+    """Whether an earlier run left its leg table here, which must not outlive its other files."""
+    try:
+        return json.loads((out / result_files.SUMMARY).read_bytes())["options"]["legs"] is True
+    except (OSError, ValueError, LookupError, TypeError):
+        return False
+
+
+def _plan_grid(voyages: _Voyages, prepared: Prepared, options: Options) -> Gridding:
+    method, splitter, leg_table = voyages.method, None, None
+    if options.split:
+        splitter = Splitter(method, voyages.is_shown, options.split, options.layers)
+        prepared.warnings.extend(splitter.warnings)
+    parts = sum(len(split.parts) for split in splitter.splits) if splitter else 0
+    raster, axis = fit_grid(options, voyages.extent, len(method.species), parts)
+    if options.legs:
+        leg_table = LegTable(method, axis.period_ms, voyages.traffic.decoded.is_simulated)
+    return Gridding(voyages.legs, method, prepared.waves, raster, axis, splitter, leg_table)
 
 
 def write_fleet(

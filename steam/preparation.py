@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from grids.limits import check_raster_fits
-from grids.raster import Raster
+from grids.splits import MODE
 from grids.waves.field import WaveField, wave_fields
 from grids.waves.files import find_layers, reader_for
 from grids.waves.layers import WaveChoices
@@ -14,6 +14,8 @@ from kernels.errors import InputError
 from steam.methods import METHODS
 from steam.model import PaperModel, open_model
 from steam.options import Options
+from steam.rasters import given_raster
+from steam.splitting import modes_of
 
 
 class Prepared(NamedTuple):
@@ -28,9 +30,10 @@ def prepare(inputs: Sequence[str | TableSource], results: list[Path], options: O
     files = [source for source in (*sources, *wave_sources) if isinstance(source, Source)]
     named = [*(source.name for source in files if not source.in_folder), *options.registers]
     refuse_to_overwrite(results, named)
-    if options.box:
-        raster = Raster.covering(options.box, options.resolution)
+    if raster := given_raster(options):
         check_raster_fits(raster, len(METHODS[options.method].species))
+    if MODE in options.split:
+        modes_of(METHODS[options.method].amounts)
     warnings: list[str] = []
     model = open_model(options, warnings.append)
     wave_sources = wave_sources if METHODS[options.method].uses_waves else []

@@ -6,7 +6,7 @@ import re
 import shutil
 import socket
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from pathlib import Path
 
 from kernels.errors import InputError
@@ -19,8 +19,11 @@ def file_in(out: str, name: str) -> Path:
 
 
 @contextlib.contextmanager
-def staged(out: Path) -> Iterator[Path]:
-    """A hidden folder to write in. Its files move to `out` only if the block succeeds."""
+def staged(out: Path, outdated: Collection[str] = ()) -> Iterator[Path]:
+    """A hidden folder to write in. Its files move to `out` only if the block succeeds.
+
+    The files there that are named in `outdated` then go, even if no new one takes their place.
+    """
     out = Path(os.path.realpath(out))
     if re.search(r"[\\\ud800-\udfff]", out.as_posix()):  # backslashes, and bytes that are not text
         raise InputError(f"--out {str(out)!r}: NetCDF cannot use this name. Name another folder.")
@@ -38,12 +41,12 @@ def staged(out: Path) -> Iterator[Path]:
     try:
         (work / "new").mkdir()
         yield work / "new"
-        _publish(work / "new", work / "old", out)
+        _publish(work / "new", work / "old", out, outdated)
     finally:
         shutil.rmtree(work, ignore_errors=True)
 
 
-def _publish(new: Path, old: Path, out: Path) -> None:
+def _publish(new: Path, old: Path, out: Path, outdated: Collection[str]) -> None:
     if not out.exists():
         out.parent.mkdir(parents=True, exist_ok=True)
         new.rename(out)
@@ -55,7 +58,8 @@ def _publish(new: Path, old: Path, out: Path) -> None:
     for name in names:
         if (out / name).is_dir():
             raise InputError(f"--out {out}: its {name} is a folder. Move that, or name another.")
-    moves = [(out / name, old / name) for name in reversed(names) if (out / name).exists()]
+    leaving = dict.fromkeys((*reversed(names), *outdated))
+    moves = [(out / name, old / name) for name in leaving if (out / name).exists()]
     moves += [(new / name, out / name) for name in names]
     done: list[tuple[Path, Path]] = []
     try:

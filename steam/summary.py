@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import msgspec
 import numpy as np
 
+from grids.raster import Raster
 from steam.accounting import doubts_about
 from steam.decoding import Decoded
 from steam.engine import Totals
@@ -96,22 +97,35 @@ def _wave_coverage(totals: Totals) -> float:
 
 def _describe_grid(gridding: Gridding) -> dict[str, Any]:
     raster, axis = gridding.raster, gridding.axis
-    return {
+    described = {
         "bbox": list(raster.box),
-        "resolution": raster.resolution_deg,
+        "resolution": raster.cell_size[0],
+        "cell_size": list(raster.cell_size),
+        "unit": raster.unit,
         "step": axis.step,
         "shape": [len(axis), raster.rows, raster.columns],
+        "splits": {split.name: list(split.parts) for split in gridding.splits},
     }
+    if isinstance(raster, Raster):
+        return described | {"crs": None, "extent": None}
+    corners = [[raster.x_edges[end], raster.y_edges[end]] for end in (0, -1)]
+    return described | {"crs": raster.crs.to_wkt(), "extent": np.ravel(corners).tolist()}
 
 
 def _doubts(summary: dict[str, Any]) -> list[str]:
     """Signs that a run which worked is not the one that the user meant."""
     fuel_kg = summary["totals_kg"]["fuel"]
+    where = "--bbox is west,south,east,north."
+    if summary["options"]["grid"]:
+        edges = summary["grid"]["bbox"]
+        where = "It lies within longitude {0:.2f} to {2:.2f}, latitude {1:.2f} to {3:.2f}.".format(
+            *edges
+        )
     checks = {
         "No vessel has two fixes that can be joined, so all emissions are zero.": (
             summary["activity"]["hours"] == 0
         ),
-        "All emissions fall outside the grid. --bbox is west,south,east,north.": (
+        f"All emissions fall outside the grid. {where}": (
             0 < fuel_kg <= summary["outside_grid_kg"]["fuel"] * (1 + 1e-12)
         ),
         "The wave files cover none of the sailing. Check their area and period.": (

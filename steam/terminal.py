@@ -70,10 +70,13 @@ def print_summary(summary: dict[str, Any], out: Path) -> None:
             f"Vessels that sent neither type nor size are guesses: {share:.0%} of the fuel"
         )
     steps, rows, columns = grid["shape"]
+    size = " x ".join(dict.fromkeys(f"{side:g}" for side in grid["cell_size"]))
     console.print(
-        f"Grid: {columns:,} x {rows:,} cells of {grid['resolution']:g} degrees; "
+        f"Grid: {columns:,} x {rows:,} cells of {size} {grid['unit']}; "
         f"steps: {steps:,} ({grid['step']})"
     )
+    for name, parts in grid["splits"].items():
+        console.print(f"Split by {name}: {', '.join(parts)}")
     if summary["wave_coverage"] is not None:
         console.print(f"Wave data: {summary['wave_coverage']:.1%} of sailing hours")
     console.print(_totals_table(summary))

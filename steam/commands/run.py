@@ -21,11 +21,26 @@ from steam.commands.shared import (
 @model_options
 @click.option("--bbox", metavar="W,S,E,N", help="Area in degrees.  [default: fits the traffic]")
 @click.option(
-    "--resolution", metavar="DEG", type=float, help="Cell size.  [default: up to 400 cells across]"
+    "--resolution",
+    metavar="SIZE",
+    type=float,
+    help="Cell size in degrees, or in the unit of --grid.  [default: up to 400 cells across]",
 )
+@click.option(
+    "--grid",
+    metavar="SPEC",
+    help="GRIDDESC:NAME; a WRF, I/O API or CF file; a CRS such as EPSG:32618; or "
+    "rotated:POLE_LON,POLE_LAT.  [default: lon/lat]",
+)
+@click.option("--extent", metavar="X0,Y0,X1,Y1", help="Area in the coordinates of that CRS.")
 @click.option(
     "--step", metavar="STEP", help="30s, 10min, 1h, 1d, month, total...  [default: fits the period]"
 )
+@click.option(
+    "--split", metavar="BY,...", multiple=True, help="Also write by height, ship_type or mode."
+)
+@click.option("--layers", metavar="TOP,...", help="Layer tops in metres.  [default: 20,50,100]")
+@click.option("--legs", is_flag=True, default=None, help="Also write every leg to legs.parquet.")
 @click.option(
     "--max-grid-gb", metavar="GB", type=float, help="Largest grid, uncompressed.  [default: 250]"
 )
@@ -44,6 +59,7 @@ def run(inputs: tuple[str, ...], config: str | None, quiet: bool, **given: Any) 
       steam-ais run 'AIS_2023_*.zip' --out march --start 2023-03 --end 2023-04 --ship-type tanker
       steam-ais run logs/ --out port --bbox=24.9,60.1,25.1,60.2 --resolution 0.001 --step 10min
       steam-ais run '2023/*.gz' --out year --ships register.csv --waves 'era5_*.nc' --step 1d
+      steam-ais run logs/ --out us --grid GRIDDESC:12US1 --step 1h --layers 20,40,80
     """
     from steam.pipeline import run_inventory
     from steam.progress import Progress

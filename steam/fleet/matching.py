@@ -12,6 +12,7 @@ from steam.fleet.estimate import SMALL_CRAFT, estimate, ship_classes
 from steam.fleet.register import Register
 from steam.fleet.ship import Ship
 from steam.fleet.ship_types import class_of_ais_type
+from steam.fleet.stacks import typical_stack_height_m
 
 _TELLS_WHAT_IT_IS = {"ship_type", "length_m", "beam_m", "gt", "dwt", "main_kw"}
 _MAX_LENGTH_M = 460.0  # no ship is longer, so these are settings left at their extremes
@@ -38,6 +39,8 @@ class Known(NamedTuple):
 
     def as_ship(self, values: Mapping[str, Any], **fields: Any) -> Ship:
         """The ship with these values. Those that were not known count as estimates."""
+        if "stack_height_m" not in values:
+            values = {**values, "stack_height_m": typical_stack_height_m(values["length_m"])}
         guess = "estimated" if self.is_identified else "default"
         assumed, sources = _provenance(tuple(values), tuple(self.sources.items()), guess)
         return Ship(

@@ -19,6 +19,7 @@ RANGES = {
     "draught_m": (0.1, 35, "metres"),
     "design_draught_m": (0.1, 35, "metres"),
     "displacement_m3": (0.1, 1_000_000, "cubic metres"),
+    "stack_height_m": (0, 150, "metres above the water"),
     "build_year": (1800, 2100, "four digits"),
     "design_speed_kn": (1, 80, "knots"),
     "main_kw": (0, 300_000, "kW"),
@@ -59,6 +60,7 @@ class Ship:
     displacement_m3: float
     design_speed_kn: float
     main_kw: float
+    stack_height_m: float
     aux_kw: float | None = None
     dwt: float | None = None
     build_year: int | None = None

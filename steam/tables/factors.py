@@ -18,7 +18,7 @@ from ingest.sheets import Sheet, read_sheet, snake_case
 from ingest.sources import expand_home
 from kernels.errors import InputError
 from steam.publishing import staged
-from steam.tables import read_table, rows
+from steam.tables import profile_names, read_table, rows
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
@@ -101,8 +101,12 @@ def _check_hulls_grow(ships: list[rows.ReferenceShip], path: str | None) -> None
 
 
 def write_tables(out: str) -> list[str]:
-    """Copy the built-in tables, with those of the geography. An edited copy is never replaced."""
-    folder, names = Path(expand_home(out)), [*ROW_TYPES, *_GEOGRAPHY_TABLES]
+    """Copy the built-in tables, with those of the geography and the exports' profiles.
+
+    An edited copy is never replaced.
+    """
+    profiles = [f"profile_{name}" for name in profile_names()]
+    folder, names = Path(expand_home(out)), [*ROW_TYPES, *_GEOGRAPHY_TABLES, *profiles]
     contents = {
         folder / f"{name}.csv": resources.files(__package__).joinpath(f"{name}.csv").read_bytes()
         for name in names

@@ -1,0 +1,5 @@
+"""`steam.export`: a run's grid as the files that a dispersion model reads."""
+
+
+def export() -> None:
+    raise NotImplementedError
