@@ -9,6 +9,7 @@ import netCDF4
 import numpy as np
 
 from grids.raster import AnyRaster, Raster
+from kernels.geodesy import EARTH_RADIUS_M
 from kernels.records import DAY_MS, HOUR_MS, SECOND_MS
 
 if TYPE_CHECKING:
@@ -27,7 +28,9 @@ def cell_dimensions(raster: AnyRaster) -> tuple[str, str]:
 
 def placement(raster: AnyRaster) -> dict[str, str]:
     """The attributes that tie a variable to the cells."""
-    return {} if isinstance(raster, Raster) else {"grid_mapping": "crs", "coordinates": "lat lon"}
+    return {"grid_mapping": "crs"} | (
+        {} if isinstance(raster, Raster) else {"coordinates": "lat lon"}
+    )
 
 
 def time_units(edges_ms: np.ndarray) -> tuple[np.ndarray, str]:
@@ -61,6 +64,8 @@ def add_cells(dataset: netCDF4.Dataset, raster: AnyRaster) -> None:
         _add_cell_axis(dataset, "lon", raster.lon_edges_deg, (*_LONGITUDE, "X"))
     else:
         _add_map(dataset, raster)
+    dataset.createVariable("crs", "i4").setncatts(_grid_mapping(raster))
+    dataset["crs"].assignValue(0)
     area = dataset.createVariable("cell_area", "f8", cell_dimensions(raster), "zlib", complevel=1)
     area.setncatts({"standard_name": "cell_area", "long_name": "area of cell", "units": "m2"})
     area.setncatts(placement(raster))
@@ -79,8 +84,6 @@ def _add_map(dataset: netCDF4.Dataset, raster: "ProjectedRaster") -> None:
         unit = "m" if metres == 1 else f"{metres} m"
     _add_cell_axis(dataset, y, raster.y_edges, (names[0], unit, "Y"))
     _add_cell_axis(dataset, x, raster.x_edges, (names[1], unit, "X"))
-    dataset.createVariable("crs", "i4").setncatts(_grid_mapping(raster))
-    dataset["crs"].assignValue(0)
     dataset.createDimension("corner", 4)
     for name, (standard_name, units), centres, corners in zip(
         ("lon", "lat"),
@@ -99,8 +102,10 @@ def _add_map(dataset: netCDF4.Dataset, raster: "ProjectedRaster") -> None:
         dataset.createVariable(f"{name}_bnds", "f8", (y, x, "corner"))[:] = bounds
 
 
-def _grid_mapping(raster: "ProjectedRaster") -> dict[str, Any]:
+def _grid_mapping(raster: AnyRaster) -> dict[str, Any]:
     """pyproj's, with what CF requires and it leaves out, and without its placeholders."""
+    if isinstance(raster, Raster):
+        return {"grid_mapping_name": "latitude_longitude", "earth_radius": EARTH_RADIUS_M}
     mapping = {
         name: value
         for name, value in raster.crs.to_cf().items()

@@ -22,6 +22,8 @@ def open_system(spec: str) -> CRS | None:
     """None for plain longitude and latitude."""
     if spec.strip().lower().startswith(ROTATED):
         return _rotated(spec)
+    if "proj=ob_tran" in spec and "o_lon_p" not in spec:
+        spec += " +o_lon_p=0"  # PROJ's default, without which pyproj cannot write it as CF
     try:
         crs = CRS(spec.strip()).to_2d()
     except ProjError as error:

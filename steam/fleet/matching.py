@@ -39,12 +39,10 @@ class Known(NamedTuple):
 
     def as_ship(self, values: Mapping[str, Any], **fields: Any) -> Ship:
         """The ship with these values. Those that were not known count as estimates."""
-        if "stack_height_m" not in values:
-            values = {**values, "stack_height_m": typical_stack_height_m(values["length_m"])}
         guess = "estimated" if self.is_identified else "default"
         assumed, sources = _provenance(tuple(values), tuple(self.sources.items()), guess)
         return Ship(
-            **{**values, **fields},
+            **{"stack_height_m": typical_stack_height_m(values["length_m"]), **values, **fields},
             flag=_flag_of(values["mmsi"]),
             particulars=self.origin,
             estimated_fields=assumed,
@@ -59,7 +57,7 @@ def _provenance(
 ) -> tuple[tuple[str, ...], Mapping[str, str]]:
     """The estimated fields, and every field's source. A fleet has few patterns, and shares them."""
     assumed = tuple(sorted(set(fields) - dict(known).keys()))
-    return assumed, dict.fromkeys(("ship_type", *assumed), guess) | dict(known)
+    return assumed, dict.fromkeys(("ship_type", "stack_height_m", *assumed), guess) | dict(known)
 
 
 def gather(
