@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: demo test lint fuzz check-install benchmark constraints clean
+.PHONY: demo test tools lint fuzz check-install benchmark constraints clean
 
 demo: .venv/has-core  ## Run the main job on a simulated day
 	$(BIN)/steam-ais simulate --out demo/input
@@ -11,6 +11,9 @@ demo: .venv/has-core  ## Run the main job on a simulated day
 
 test: .venv/has-test
 	$(BIN)/python -m pytest
+
+tools: .venv/ioapi/created  ## The independent readers that some tests need; uses apt
+	bash .ci/install-tools
 
 lint: .venv/has-lint
 	$(BIN)/ruff check .
@@ -29,6 +32,7 @@ benchmark: .venv/has-benchmark  ## Takes about 20 minutes; libais needs a C++ co
 	$(BIN)/python -m benchmarks.whole_job
 	$(BIN)/python -m benchmarks.tables
 	$(BIN)/python -m benchmarks.memory
+	$(BIN)/python -m benchmarks.projected
 
 constraints:  ## Pin the newest versions of everything
 	$(PYTHON) -m venv --clear .venv
@@ -41,6 +45,12 @@ clean:
 .venv/created:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("steam-ais needs Python 3.11 or later. Name one: make PYTHON=python3.12")'
 	$(PYTHON) -m venv .venv
+	@touch $@
+
+# PseudoNetCDF needs NumPy 1, and so an environment of its own.
+.venv/ioapi/created: .ci/ioapi-requirements.txt
+	$(PYTHON) -m venv $(@D)
+	$(@D)/bin/python -m pip install --quiet --disable-pip-version-check --no-compile -r $<
 	@touch $@
 
 .venv/has-core: pyproject.toml constraints.txt | .venv/created

@@ -99,7 +99,7 @@ class FluxWriter:
     ) -> None:
         """Write the slabs as they come, in order, with zeros for those that are left out."""
         raster, axis = self._raster, self._axis
-        with _plain_failure(path):
+        with plain_failure(path):
             create_file(
                 path, raster, axis, self._species, self._chunk_shape, attributes, self._splits
             )
@@ -134,7 +134,7 @@ class FluxWriter:
 
 
 @contextlib.contextmanager
-def _plain_failure(path: Path) -> Iterator[None]:
+def plain_failure(path: Path) -> Iterator[None]:
     """The libraries report a full disk in several ways, and seldom by its name."""
     try:
         yield
@@ -151,7 +151,7 @@ def _opened(path: Path) -> Iterator[h5py.File]:
     try:
         yield file
     finally:
-        with _plain_failure(path):
+        with plain_failure(path):
             file.close()
 
 

@@ -108,10 +108,14 @@ class Raster:
         heights = np.diff(np.sin(np.radians(self.lat_edges_deg)))
         return np.outer(EARTH_RADIUS_M**2 * heights, np.radians(np.diff(self.lon_edges_deg)))
 
+    def axes_deg(self) -> list[np.ndarray]:
+        """The longitudes of the columns' centres, and the latitudes of the rows'."""
+        edges = self.lon_edges_deg, self.lat_edges_deg
+        return [np.round((each[:-1] + each[1:]) / 2, _DECIMALS) for each in edges]
+
     def centres_deg(self) -> tuple[np.ndarray, np.ndarray]:
         """Longitudes and latitudes, rows by columns."""
-        edges = self.lon_edges_deg, self.lat_edges_deg
-        lon_deg, lat_deg = np.meshgrid(*(np.round((e[:-1] + e[1:]) / 2, _DECIMALS) for e in edges))
+        lon_deg, lat_deg = np.meshgrid(*self.axes_deg())
         return lon_deg, lat_deg
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-IOAPI_PYTHON = Path(__file__).resolve().parents[1] / ".venv-ioapi/bin/python"
+IOAPI_PYTHON = Path(__file__).resolve().parents[1] / ".venv/ioapi/bin/python"
 
 
 def output_of(program, *arguments, **environment):

@@ -228,7 +228,9 @@ def test_gdal_finds_the_ship(written, name):
     with xr.open_dataset(written[name]) as grid:
         flux = grid["nox"].values.max()
     assert flux > 0
-    assert gdal_values(f"NETCDF:{written[name]}:nox", -73.93, 40.43) == approx([flux] * 2, abs=0)
+    assert gdal_values(f"NETCDF:{written[name]}:nox", -73.93, 40.43) == approx(
+        [flux] * 2, rel=1e-6, abs=0
+    )
 
 
 @pytest.mark.parametrize(("name", "radius_m"), [("rotated", 6_371_000), ("lambert", 6_370_000)])

@@ -1,0 +1,135 @@
+"""AERMOD: a volume source for each cell and layer in use, with g/s by the hour that ENDS."""
+
+import contextlib
+import math
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, cast
+
+import numpy as np
+
+from grids.exports import periods, sources
+from grids.exports.job import Job, Settings, Variable
+from grids.exports.needs import Need, hourly_steps
+from grids.exports.run_grid import RunGrid
+from kernels.errors import InputError
+from kernels.records import DAY_MS, HOUR_MS
+
+if TYPE_CHECKING:
+    from grids.projected import ProjectedRaster
+
+PROFILE = None
+SPECIES = sources.SPECIES
+
+_SIGMAS = 2.15  # in the side of a volume among others, and in the height of one on a structure
+_MOST_DISTORTION = 0.02  # of areas
+_MOST_TURN_DEG = 5.0  # of the grid's y from north; a UTM zone reaches 3
+
+
+def needs(grid: RunGrid, settings: Settings) -> Iterator[Need]:
+    """The model takes x and y as true metres to the east and north."""
+    raster = grid.raster
+    if raster.unit != "m" or not _is_true_to_the_ground(grid):
+        zone, is_north = (
+            int(_middle_lon_deg(grid) // 6) + 31,
+            raster.box.south + raster.box.north >= 0,
+        )
+        utm = f"EPSG:{(32600 if is_north else 32700) + zone}"
+        options = {"grid": utm, "extent": None, "resolution": 250}
+        yield Need("a grid in true metres with north up, such as UTM", dict(options))
+    yield from hourly_steps(grid)
+
+
+def _middle_lon_deg(grid: RunGrid) -> float:
+    west, _, east, _ = grid.raster.box
+    return ((west + east) / 2 + 180) % 360 - 180
+
+
+def _is_true_to_the_ground(grid: RunGrid) -> bool:
+    raster = cast("ProjectedRaster", grid.raster)
+    lon_deg, lat_deg = raster.to_lon_lat(
+        np.full(2, raster.columns / 2), raster.rows / 2 + np.array([0, 0.01])
+    )
+    east_deg = np.diff(np.unwrap(lon_deg, period=360))[0] * math.cos(math.radians(lat_deg[0]))
+    turn_deg = math.degrees(math.atan2(east_deg, lat_deg[1] - lat_deg[0]))
+    distortion = grid.areas_m2.mean() / math.prod(raster.cell_size) - 1
+    return abs(turn_deg) <= _MOST_TURN_DEG and abs(distortion) <= _MOST_DISTORTION
+
+
+def write(job: Job) -> None:
+    """Every source has a line in every hour, in the order in which the sources are defined."""
+    ahead_ms, layers = _clock_ahead_ms(job), job.grid.layers
+    edges_ms = periods.hours_ms(job.grid, DAY_MS, ahead_ms)
+    job.note_padding(edges_ms)
+    is_used = job.is_used((0, 0), layers)
+    for hour in job.periods(edges_ms, "Finding sources"):
+        is_used |= job.is_used(hour, layers)
+    if not is_used.any():
+        raise InputError("The grid holds no emissions, so there is no source. Check its area.")
+    names = [f"S{number:07}" for number in range(1, is_used.sum() + 1)]
+    sums_g_s = np.zeros((len(job.variables), len(names)))
+    with contextlib.ExitStack() as stack:
+        paths = (job.stage / f"{each.name}_hourly.dat" for each in job.variables)
+        files = [stack.enter_context(path.open("w", encoding="ascii")) for path in paths]
+        for hour in job.periods(edges_ms):
+            start = periods.moment(hour[0] + ahead_ms)
+            lead = f"SO HOUREMIS {start:%y} {start.month:2} {start.day:2} {start.hour + 1:2}"
+            for variable, file, sum_g_s in zip(job.variables, files, sums_g_s, strict=True):
+                rates_g_s = job.values(variable, hour, 1000 / 3600, layers)[is_used]
+                sum_g_s += rates_g_s
+                pairs = zip(names, rates_g_s.tolist(), strict=True)
+                file.writelines(f"{lead} {name} {rate:.7E}\n" for name, rate in pairs)
+    volumes = dict(zip(names, _volumes(job, is_used), strict=True))
+    for variable, sum_g_s in zip(job.variables, sums_g_s, strict=True):
+        _write_sources(job, variable, volumes, sum_g_s / (len(edges_ms) - 1))
+    job.configuration = "aermod.lines", _configuration(job, f"{names[0]}-{names[-1]}", ahead_ms)
+
+
+def _clock_ahead_ms(job: Job) -> int:
+    if "utc_offset" not in job.settings:
+        job.warnings.append(
+            "The hours are in UTC, and AERMET's are usually in local standard time. Give "
+            f"--utc-offset; by longitude it is about {round(_middle_lon_deg(job.grid) / 15)}."
+        )
+    return int(job.settings.get("utc_offset", 0)) * HOUR_MS
+
+
+def _volumes(job: Job, is_used: np.ndarray) -> Iterator[tuple[str, str]]:
+    """The fields of each source's LOCATION, and those of its SRCPARAM after the rate."""
+    raster, heights_m = cast("ProjectedRaster", job.grid.raster), sources.release_heights_m(job)
+    width_m, height_m = raster.cell_size
+    x_m, y_m = raster.x_edges + width_m / 2, raster.y_edges + height_m / 2
+    sigma_y_m = math.sqrt(width_m * height_m) / _SIGMAS
+    for layer, row, column in np.argwhere(is_used).tolist():
+        size = f"{heights_m[layer]:.2f} {sigma_y_m:.2f} {heights_m[layer] / _SIGMAS:.2f}"
+        yield f"VOLUME {x_m[column]:.2f} {y_m[row]:.2f} 0.0", size
+
+
+def _write_sources(
+    job: Job, variable: Variable, volumes: dict[str, tuple[str, str]], means_g_s: np.ndarray
+) -> None:
+    crs = cast("ProjectedRaster", job.grid.raster).crs
+    lines = [f"** {job.grid.title}", f"** {variable.name}, with its mean rates; {crs.name}"]
+    lines += [f"SO LOCATION {name} {place}" for name, (place, _) in volumes.items()]
+    for (name, (_, size)), mean_g_s in zip(volumes.items(), means_g_s.tolist(), strict=True):
+        lines.append(f"SO SRCPARAM {name} {mean_g_s:.7E} {size}")
+    (job.stage / f"{variable.name}_sources.inp").write_text(
+        "\n".join(lines) + "\n", "ascii", "replace"
+    )
+
+
+def _configuration(job: Job, names: str, ahead_ms: int) -> str:
+    first, *others = (variable.name for variable in job.variables)
+    lines = (
+        f"** {job.grid.title}. The clock is UTC{ahead_ms // HOUR_MS:+}.",
+        *(
+            [f"** A run of the model takes one pollutant. The others are {', '.join(others)}."]
+            if others
+            else []
+        ),
+        "SO STARTING",
+        f"SO INCLUDED {first}_sources.inp",
+        f"SO HOUREMIS {first}_hourly.dat {names}",
+        "SO SRCGROUP ALL",
+        "SO FINISHED",
+    )
+    return "\n".join(lines)

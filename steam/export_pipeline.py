@@ -1,0 +1,191 @@
+"""A whole export: from a run's folder, through a profile, to a format's files."""
+
+import importlib
+import json
+import numbers
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import closing
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from grids.exports import FORMATS
+from grids.exports.job import COARSE, Job
+from grids.exports.needs import Need
+from grids.exports.run_grid import RunGrid
+from ingest.sources import expand_home
+from kernels.errors import InputError
+from steam import profiles, result_files
+from steam.exporting import PathName
+from steam.progress import Progress
+from steam.publishing import staged
+
+_MASS_TOLERANCE = 1e-5
+_MOLAR_FORMATS = ("cmaq", "wrfchem")
+# Each setting's format, its test, and what it takes.
+_SETTINGS = {
+    "utc_offset": ("aermod", lambda hours: hours in range(-12, 15), "whole hours from -12 to 14"),
+    "model_cell": ("hemco", lambda deg: 0 < deg <= 30, "degrees above 0 and up to 30"),
+}
+
+
+def export_run(
+    results: PathName,
+    out: PathName | None,
+    format_name: str,
+    species: str | Iterable[str] | None,
+    profile: PathName | None,
+    settings: Mapping[str, Any],
+    progress: Progress,
+) -> dict[str, Any]:
+    """As described under `steam.export`."""
+    if format_name not in FORMATS:
+        raise InputError(f"--format {format_name}: no such format. Use {', '.join(FORMATS)}.")
+    writer = importlib.import_module(f"grids.exports.{format_name}")
+    settings = _checked(settings, format_name)
+    folder = Path(expand_home(os.fspath(results)))
+    home = Path(expand_home(os.fspath(out))) if out else folder / format_name
+    summary, warnings = _read_summary(folder), list[str]()
+    with closing(RunGrid(_grid_files(folder))) as grid:
+        rows = _profile_rows(writer, grid, profile, _names(species), warnings)
+        _refuse_moles(rows, format_name)
+        if needs := [*writer.needs(grid, settings), *_species_needs(rows, grid, summary)]:
+            raise _unsuited(folder, format_name, needs, summary)
+        with staged(home) as stage:
+            variables = profiles.variables_of(rows)
+            job = Job(grid, variables, stage, home.resolve(), settings, progress.stage, warnings)
+            writer.write(job)
+            if job.configuration:
+                (stage / job.configuration[0]).write_text(job.configuration[1] + "\n", "utf-8")
+            names = sorted(path.name for path in stage.iterdir())
+    return _report(job, summary, home, names)
+
+
+def _grid_files(folder: Path) -> list[Path]:
+    """In order of time."""
+    return [folder / result_files.GRID]
+
+
+def _checked(settings: Mapping[str, Any], format_name: str) -> dict[str, float]:
+    given = {name: value for name, value in settings.items() if value is not None}
+    for name, value in given.items():
+        (owner, is_valid, what), flag = _SETTINGS[name], f"--{name.replace('_', '-')}"
+        if owner != format_name:
+            raise InputError(f"{flag}: is for --format {owner} only. Leave it out.")
+        if not (isinstance(value, numbers.Real) and is_valid(value)):
+            raise InputError(f"{flag} {value}: out of range. Give {what}.")
+    return given
+
+
+def _read_summary(folder: Path) -> dict[str, Any]:
+    path = folder / result_files.SUMMARY
+    try:
+        summary = json.loads(path.read_bytes())
+        version, _, _ = (summary[key] for key in ("format_version", "totals_kg", "outside_grid_kg"))
+        is_newer = version > result_files.FORMAT_VERSION
+    except OSError as error:
+        raise InputError(
+            f"{folder}: holds no results ({path.name}: {error.strerror}). Give the folder that "
+            "steam-ais run wrote with --out."
+        ) from error
+    except (ValueError, LookupError, TypeError) as error:
+        raise InputError(
+            f"{path}: is not the summary of a run. Run steam-ais run again."
+        ) from error
+    if is_newer:
+        raise InputError(f"{path}: is from a later version of steam-ais. Upgrade this one.")
+    return summary
+
+
+def _names(species: str | Iterable[str] | None) -> list[str]:
+    texts = [species] if isinstance(species, str) else species or ()
+    names = (
+        name.strip().lower().replace("2.5", "25") for text in texts for name in text.split(",")
+    )
+    return list(dict.fromkeys(filter(None, names)))
+
+
+def _profile_rows(
+    writer: ModuleType,
+    grid: RunGrid,
+    profile: PathName | None,
+    chosen: list[str],
+    warnings: list[str],
+) -> list[profiles.Row]:
+    if name := profile or writer.PROFILE:
+        table = profiles.read_profile(os.fspath(name))
+        # With nothing left, the whole table is there to be refused for what the run lacks.
+        return profiles.select(table, grid.species, chosen, warnings.append) or table
+    usual = [name for name in getattr(writer, "SPECIES", grid.species) if name in grid.species]
+    return profiles.own_species(chosen or usual)
+
+
+def _refuse_moles(rows: Sequence[profiles.Row], format_name: str) -> None:
+    molar = [row.variable for row in rows if row.is_molar]
+    if molar and format_name not in _MOLAR_FORMATS:
+        raise InputError(
+            f"--profile: has {molar[0]} in mol, and {format_name} takes only masses. Use another."
+        )
+
+
+def _species_needs(
+    rows: Sequence[profiles.Row], grid: RunGrid, summary: Mapping[str, Any]
+) -> list[Need]:
+    missing = profiles.missing_species(rows, grid.species)
+    if not missing:
+        return []
+
+    from steam.methods import METHODS
+
+    able = [
+        name
+        for name, method in METHODS.items()
+        if not profiles.missing_species(rows, method.species)
+    ]
+    if not able:
+        raise InputError(
+            f"The run has no species {', '.join(missing)}, and no method has all that were asked "
+            f"for. Correct --species or --profile. The run has {', '.join(grid.species)}."
+        )
+    usable = dict.fromkeys(
+        r.pollutant for r in rows if not profiles.missing_species([r], grid.species)
+    )
+    instead = f"; --species {','.join(usable)} writes the rest" if usable else ""
+    lacking = f"which {summary.get('method', 'the run')} lacks{instead}"
+    return [Need(f"{', '.join(missing)} ({lacking})", {"method": able[0]})]
+
+
+def _unsuited(
+    folder: Path, format_name: str, needs: list[Need], summary: Mapping[str, Any]
+) -> InputError:
+    from steam.run_command import run_command
+
+    changes = {name: value for need in needs for name, value in need.options.items()}
+    wanted = ", and ".join(need.what for need in needs)
+    return InputError(
+        f"{folder}: --format {format_name} needs {wanted}. This run would suit it: "
+        + run_command(summary, folder, changes)
+    )
+
+
+def _report(job: Job, summary: Mapping[str, Any], home: Path, names: list[str]) -> dict[str, Any]:
+    """The written masses are those of the files' own values, taken back to the run's basis."""
+    masses = {"written_kg": dict(job.written_kg)}
+    for key in ("totals_kg", "outside_grid_kg"):
+        kg = summary[key]
+        masses[key] = {n: kg["pm10"] - kg["pm25"] if n == COARSE else kg[n] for n in job.written_kg}
+    for name, written_kg in job.written_kg.items():
+        total_kg, outside_kg = masses["totals_kg"][name], masses["outside_grid_kg"][name]
+        if abs(written_kg + outside_kg - total_kg) > _MASS_TOLERANCE * total_kg:
+            job.warnings.append(
+                f"The files hold {written_kg:.6g} kg of {name}, and the run has "
+                f"{total_kg - outside_kg:.6g} kg on its grid. Check the profile's shares."
+            )
+    return {
+        "simulated": summary.get("simulated", False),
+        "files": [str(home / name) for name in names],
+        "configuration": str(home / job.configuration[0]) if job.configuration else None,
+        **masses,
+        "warnings": job.warnings,
+    }
