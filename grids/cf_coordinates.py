@@ -15,7 +15,7 @@ from kernels.records import DAY_MS, HOUR_MS, SECOND_MS
 if TYPE_CHECKING:
     from grids.projected import ProjectedRaster
 
-MODEL_ATTRIBUTE = "model_grid"
+MODEL_ATTRIBUTE = "steam_ais_model_grid"
 
 _LATITUDE, _LONGITUDE = ("latitude", "degrees_north"), ("longitude", "degrees_east")
 
@@ -71,7 +71,8 @@ def add_cells(dataset: netCDF4.Dataset, raster: AnyRaster) -> None:
     area.setncatts(placement(raster))
     area[:] = raster.cell_areas_m2()
     if raster.model:
-        dataset.setncattr(MODEL_ATTRIBUTE, json.dumps(raster.model._asdict()))
+        described = raster.model._asdict() | {"shape": area.shape}
+        dataset.setncattr(MODEL_ATTRIBUTE, json.dumps(described))
 
 
 def _add_map(dataset: netCDF4.Dataset, raster: "ProjectedRaster") -> None:

@@ -32,7 +32,7 @@ def rotated_pole(lon_deg: float, lat_deg: float, radius_m: float = EARTH_RADIUS_
     """The grid's north pole lies at this place, as in CF."""
     return CRS(
         f"+proj=ob_tran +o_proj=longlat +o_lon_p=0 +o_lat_p={lat_deg} "
-        f"+lon_0={180 + lon_deg} +R={radius_m}"
+        f"+lon_0={180 + float(lon_deg)} +R={radius_m}"
     )
 
 

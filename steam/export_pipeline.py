@@ -56,10 +56,18 @@ def export_run(
             variables = profiles.variables_of(rows)
             job = Job(grid, variables, stage, home.resolve(), settings, progress.stage, warnings)
             writer.write(job)
-            if job.configuration:
-                (stage / job.configuration[0]).write_text(job.configuration[1] + "\n", "utf-8")
+            _write_configuration(job)
             names = sorted(path.name for path in stage.iterdir())
     return _report(job, summary, home, names)
+
+
+def _write_configuration(job: Job) -> None:
+    if job.configuration is None:
+        return
+    name, lines = job.configuration
+    (job.stage / name).write_text(lines + "\n", "utf-8")
+    if " " in str(job.home) and f" {job.home}" in lines:
+        job.warnings.append(f"The path in {name} has a space, at which the model would cut it.")
 
 
 def _grid_files(folder: Path) -> list[Path]:

@@ -4,8 +4,10 @@ import os
 import shutil
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
+import netCDF4
 import pytest
 
 IOAPI_PYTHON = Path(__file__).resolve().parents[1] / ".venv/ioapi/bin/python"
@@ -24,13 +26,15 @@ def output_of(program, *arguments, **environment):
 
 
 def cdo_kg_per_s(path, variable, radius_m=6_371_000):
-    """The sum over the grid in each step. cdo works the areas out itself, from the coordinates."""
-    bare = f"-setattribute,{variable}@cell_measures= -selname,{variable}".split()
-    text = output_of(
-        *("cdo", "-s", "outputf,%.10g", "-fldsum", "-vertsum", "-mul", *bare, path),
-        *("-gridarea", *bare, path),
-        PLANET_RADIUS=str(radius_m),
-    )
+    """The sum over the grid in each step. Our areas are hidden, so cdo works out its own."""
+    with tempfile.TemporaryDirectory() as folder:
+        bare = shutil.copy(path, folder)
+        with netCDF4.Dataset(bare, "a") as file:
+            for each in file.get_variables_by_attributes(cell_measures="area: cell_area"):
+                each.delncattr("cell_measures")
+        field = (f"-selname,{variable}", bare)
+        summing = ("-s", "outputf,%.10g", "-fldsum", "-vertsum", "-mul")
+        text = output_of("cdo", *summing, *field, "-gridarea", *field, PLANET_RADIUS=str(radius_m))
     return [float(each) for each in text.split()]
 
 

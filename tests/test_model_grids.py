@@ -1,6 +1,7 @@
 """Rasters on projections, on rotated poles, and from the files of models."""
 
 import shutil
+from unittest import mock
 
 import netCDF4
 import numpy as np
@@ -11,6 +12,9 @@ from pytest import approx
 
 import steam
 from grids.definitions.spec import open_raster
+from grids.lattice import SpanProjector
+from grids.projected import ProjectedRaster
+from kernels.records import SPAN
 from tests.outside_tools import cdo_kg_per_s, gdal_values, output_of
 from tests.support import (
     CARGO_SHIP,
@@ -184,6 +188,24 @@ def test_a_leg_across_the_cut_of_a_map_is_not_drawn_across_it(tmp_path):
     assert not run(tmp_path, fixes, **grid).grid["fuel"].values[0, 0, 1:-1].any()
 
 
+def test_ordinary_spans_never_reach_pyproj_and_are_as_true():
+    raster = ProjectedRaster(pyproj.CRS(EPA_LAMBERT), -2556e3, -1728e3, 1000, 1000, 5508, 3588)
+    to_cells = mock.Mock(wraps=raster.to_cells)
+    projector, random = SpanProjector(raster.box, to_cells), np.random.default_rng(0)
+    spans = np.zeros(10_000, SPAN)
+    for name, limits in (("lon", (-125, -65)), ("lat", (25, 50))):
+        spans[f"start_{name}_deg"] = random.uniform(*limits, len(spans))
+        spans[f"end_{name}_deg"] = spans[f"start_{name}_deg"] + random.uniform(
+            -0.1, 0.1, len(spans)
+        )
+    to_cells.reset_mock()
+    lines = projector.lines(spans)
+    to_cells.assert_not_called()
+    x_m, y_m = pyproj.Proj(EPA_LAMBERT)(spans["end_lon_deg"], spans["end_lat_deg"])
+    assert abs(1000 * (lines["x"] + lines["dx"]) - 2556e3 - x_m).max() < 0.1
+    assert abs(1000 * (lines["y"] + lines["dy"]) - 1728e3 - y_m).max() < 0.1
+
+
 def test_a_grid_elsewhere_says_where_it_is(tmp_path, griddesc):
     (warning,) = run(tmp_path, voyage(12), grid=f"{griddesc}:12LISTOS").summary["warnings"]
     assert "outside the grid. It lies within longitude -75.3" in warning
@@ -238,6 +260,7 @@ def test_cdo_finds_the_mass_with_areas_of_its_own(written, name, radius_m):
     """A moored ship burns 200 kg an hour."""
     for variable in ("fuel", "fuel_by_height"):
         assert cdo_kg_per_s(written[name], variable, radius_m) == approx([200 / HOUR] * 2, rel=1e-5)
+    assert cdo_kg_per_s(written[name], "fuel", radius_m // 2) == approx([50 / HOUR] * 2, rel=1e-5)
 
 
 @pytest.mark.parametrize("name", GRIDS)
@@ -247,6 +270,23 @@ def test_a_run_can_match_an_earlier_file(written, tmp_path, name):
         for variable in ("lon", "lat", "cell_area"):
             np.testing.assert_allclose(grid[variable], earlier[variable], rtol=1e-11)
         assert ((grid["nox"].values > 0) == (earlier["nox"].values > 0)).all()
+
+
+@pytest.mark.parametrize("resolution", [7, 100, 360])
+def test_our_own_cells_that_are_cut_short_read_back(tmp_path, resolution):
+    grid = run(
+        tmp_path, voyage(12), out=tmp_path, bbox="-180,-90,180,90", resolution=resolution
+    ).grid
+    areas_m2 = open_raster(str(tmp_path / "emissions.nc")).cell_areas_m2()
+    np.testing.assert_allclose(areas_m2, grid["cell_area"])
+
+
+def test_a_cut_file_loses_the_header_of_its_model(tmp_path, griddesc):
+    grid = run(tmp_path, voyage(12), out=tmp_path, grid=f"{griddesc}:12LISTOS").grid
+    grid.isel(x=slice(3, 9)).to_netcdf(tmp_path / "cut.nc")
+    assert open_raster(str(tmp_path / "emissions.nc")).model.attributes["XORIG"] == 1_812_000
+    cut = open_raster(str(tmp_path / "cut.nc"))
+    assert (cut.x_origin, cut.model) == (1_848_000, None)
 
 
 def test_a_global_model_grid_with_half_cells_at_the_poles(tmp_path):
@@ -344,6 +384,20 @@ def test_a_wrf_file_whose_header_and_cells_disagree_is_refused(shared, tmp_path)
         model.CEN_LON += 0.002
     with pytest.raises(steam.InputError, match="XLAT and XLONG are not where"):
         open_raster(str(path))
+
+
+def test_a_wrf_domain_in_longitude_and_latitude(tmp_path):
+    lon, lat = np.meshgrid([179.25, 179.75, -179.75], [10.125, 10.375])
+    header = dict.fromkeys(
+        ("DX", "DY", "CEN_LAT", "CEN_LON", "TRUELAT1", "TRUELAT2", "STAND_LON"), 0
+    )
+    header |= {"MAP_PROJ": 6, "WEST-EAST_GRID_DIMENSION": 4, "SOUTH-NORTH_GRID_DIMENSION": 3}
+    model = xr.Dataset({"XLONG": (("j", "i"), lon), "XLAT": (("j", "i"), lat)}, attrs=header)
+    model.to_netcdf(tmp_path / "wrfinput")
+    assert open_raster(str(tmp_path / "wrfinput")).box == (179, 10, 180.5, 10.5)
+    model.assign_attrs(POLE_LAT=40.0).to_netcdf(tmp_path / "wrfinput")
+    with pytest.raises(steam.InputError, match="unrotated lon/lat"):
+        open_raster(str(tmp_path / "wrfinput"))
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,8 @@ import re
 
 ROTATED = "rotated:"
 _SYSTEM = re.compile(
-    rf"\s*({ROTATED}|(EPSG|ESRI|IGNF|OGC|urn):|\+?(proj|init)=|\+|[A-Z_]+\s*\[|\{{|\d+\s*$)", re.I
+    rf"\s*({ROTATED}|(EPSG|ESRI|IGNF|OGC|urn):|\+?(proj|init)=|\+|[A-Z_]+\s*\[\s*\"|\{{|\d+\s*$)",
+    re.I,
 )
 
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import netCDF4
 import numpy as np
 
-from grids.raster import Raster
+from grids.raster import ModelHeader, Raster
 from kernels.errors import InputError
 
 TOLERANCE_CELLS = 0.02  # files hold their coordinates as float32
@@ -45,15 +45,13 @@ def regular_axis(place: str, centres: np.ndarray, width: float | None = None) ->
     return Axis(round(first - step / 2, 10), step, len(centres))
 
 
-def checked_lon_lat(place: str, raster: Raster) -> Raster:
-    """A row may be centred on a pole, and is then half as high."""
-    width_deg, height_deg = raster.cell_size
-    north_deg = raster.south_deg + height_deg * raster.rows
-    if max(north_deg, -raster.south_deg) > 90 + 0.6 * height_deg or (
-        width_deg * (raster.columns - 0.5) > 360
-    ):
+def lon_lat_raster(place: str, lon: Axis, lat: Axis, model: ModelHeader | None = None) -> Raster:
+    """An outer cell may reach past a pole or a whole turn, and is then cut short."""
+    inner_edges_deg = lat.first_edge + lat.step * np.array([1, lat.cells - 1])
+    is_past_a_pole = inner_edges_deg[0] <= -90 or inner_edges_deg[1] >= 90
+    if is_past_a_pole or lon.step * (lon.cells - 1) > 360 - TOLERANCE_CELLS * lon.step:
         raise InputError(
             f"{place}: reaches past a pole, or more than once round the Earth. Check that its "
             "coordinates are degrees, and drop a column that repeats the first."
         )
-    return raster
+    return Raster(lon.first_edge, lat.first_edge, lon.step, lon.cells, lat.cells, lat.step, model)

@@ -7,9 +7,9 @@ import netCDF4
 import numpy as np
 from pyproj import CRS
 
-from grids.definitions.checks import attributes_of, checked_lon_lat
+from grids.definitions.checks import Axis, attributes_of, lon_lat_raster
 from grids.projected import MODEL_EARTH_RADIUS_M, ProjectedRaster, project
-from grids.raster import AnyRaster, ModelHeader, Raster
+from grids.raster import AnyRaster, ModelHeader
 from kernels.errors import InputError
 
 KIND = "ioapi"
@@ -42,7 +42,7 @@ def raster_of(place: str, header: dict[str, Any]) -> AnyRaster:
         )
     model, shape = ModelHeader(KIND, header), (int(columns), int(rows))
     if header["GDTYP"] == _LON_LAT:
-        return checked_lon_lat(place, Raster(x, y, width, *shape, height, model))
+        return lon_lat_raster(place, Axis(x, width, shape[0]), Axis(y, height, shape[1]), model)
     if header["GDTYP"] == _UTM:  # its XCENT and YCENT are metres, from which x and y count
         x, y = x + header["XCENT"], y + header["YCENT"]
     return ProjectedRaster(_crs(place, header), x, y, width, height, *shape, model)

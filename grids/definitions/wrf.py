@@ -7,9 +7,9 @@ import netCDF4
 import numpy as np
 from pyproj import CRS
 
-from grids.definitions.checks import TOLERANCE_CELLS, attributes_of, checked_lon_lat, regular_axis
+from grids.definitions.checks import TOLERANCE_CELLS, attributes_of, lon_lat_raster, regular_axis
 from grids.projected import MODEL_EARTH_RADIUS_M, Points, ProjectedRaster, project
-from grids.raster import AnyRaster, ModelHeader, Raster
+from grids.raster import AnyRaster, ModelHeader
 from kernels.errors import InputError
 
 KIND = "wrf"
@@ -40,10 +40,7 @@ def read_raster(path: str, dataset: netCDF4.Dataset) -> AnyRaster:
     if header["MAP_PROJ"] == _LON_LAT and header.get("POLE_LAT", 90) == 90 and centres:
         lon = regular_axis(f"{path}, XLONG", np.unwrap(centres[0][0], period=360))
         lat = regular_axis(f"{path}, XLAT", centres[1][:, 0])
-        raster = Raster(
-            lon.first_edge, lat.first_edge, lon.step, lon.cells, lat.cells, lat.step, model
-        )
-        return checked_lon_lat(path, raster)
+        return lon_lat_raster(path, lon, lat, model)
     crs, size_m = _crs(path, header), (header["DX"], header["DY"])
     shape = [int(header[name]) - 1 for name in _SIZES]
     middle = project(crs, np.array([header["CEN_LON"]]), np.array([header["CEN_LAT"]]))

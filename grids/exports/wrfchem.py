@@ -57,7 +57,7 @@ def _header(job: Job) -> dict[str, Any]:
             "some from the emission files too, so prefer --grid wrfinput_d01."
         )
     header = {name: _in_32_bits(value) for name, value in given.items() if name[0] != "_"}
-    return header | {"TITLE": job.grid.title.upper(), "history": job.grid.source}
+    return header | {"TITLE": f"EMISSIONS. {job.grid.title}", "history": job.grid.source}
 
 
 def _in_32_bits(value: Any) -> Any:
