@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import IO
 
 from ingest.csv_headers import find_header
+from ingest.journal import JOURNAL, is_journal, read_journal
 from ingest.json_layouts import find_json_layout
 from ingest.layouts import describe_lack
 from ingest.nmea import SIMULATION_MARK, read_log
@@ -37,6 +38,8 @@ def readings_of(member: Member, settings: Settings) -> Iterator[Reading]:
             else member.as_file(settings.scratch) as file
         ):
             yield read_parquet(file, stream, label, settings)
+    elif is_journal(stream.peek(len(JOURNAL))):
+        yield read_journal(stream, label, settings)
     elif member.is_workbook:
         with member.as_file(settings.scratch) as file:
             yield from _read_sheets(file, label, settings)

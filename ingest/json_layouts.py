@@ -31,7 +31,7 @@ _GPSD_KEYS = {
 }
 _SERVICES = (
     _Service(Publisher("AIS-catcher"), "rxtime rxuxtime toa nmea", _GPSD_KEYS),
-    _Service(Publisher("gpsd"), "scaled", _GPSD_KEYS),
+    _Service(Publisher("gpsd"), "scaled", _GPSD_KEYS | {"scaled": "scaled"}),
     _Service(
         Publisher("aisstream"),
         "MetaData",
@@ -83,6 +83,8 @@ def find_json_layout(head: bytes, chosen: Mapping[str, str]) -> JsonLayout:
     for service in _SERVICES:
         if not is_chosen and set(service.telling_keys.split()) & set(present):
             keys = _keys_of(service, present, chosen)
+            if "scaled" in keys and "time" in generic.positions:  # a logger has added it
+                keys["time"] = list(dict.fromkeys([*keys["time"], generic.columns["time"]]))
             if set(keys["time"]) & set(present) or generic.lacks:
                 names = [", ".join(each) for each in keys.values()]
                 positions = {field: position for position, field in enumerate(keys)}

@@ -1,25 +1,27 @@
 """JSON lines, JSON lists and AISHub's XML. Kernels pick the values out, as columns of text."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 
 import numpy as np
 import pyarrow as pa
 
-from ingest.arrow_columns import from_cells
+from ingest.arrow_columns import from_cells, from_values, numbers
 from ingest.distinct import as_cells
-from ingest.json_layouts import LINE_PREFIX, find_json_layout, keys_in
+from ingest.json_layouts import LINE_PREFIX, find_json_layout
 from ingest.layouts import describe_lack
 from ingest.nmea import scan_block
 from ingest.reading import Batch, Reading, Settings
 from ingest.streams import ByteStream, DamagedError
-from ingest.tables import Part, read_table
+from ingest.tables import Part, part_converter, read_table
 from ingest.text import HEAD_BYTES, Block, cut_at_lines
 from kernels import json_lines
 from kernels.csv_lines import count_newlines
 from kernels.errors import NotAisError
 from kernels.jit import collect
+from kernels.plausibility import LONG_RANGE_TYPE
+from kernels.records import UNITS_PER_DEGREE
 from kernels.text import PADDING_BYTES
 
 _ONE_LINE_OBJECT = re.compile(rb'^[^{\n]*\{\s*".*\}\s*,?\s*$', re.MULTILINE)
@@ -31,8 +33,7 @@ def read_json(stream: ByteStream, label: str, settings: Settings) -> Reading:
     head = stream.peek(HEAD_BYTES)
     layout, keys = find_json_layout(head, settings.columns)
     blocks = cut_at_lines(stream, label, settings.text_bytes)
-    if "time" in keys and "nmea" in keys_in(head) and re.search(rb'"nmea"\s*:\s*\[', head):
-        picker = _Picker({"nmea": ["nmea"], "time": keys["time"]})
+    if picker := _picker_of_sentences(head, keys):
         jobs = (partial(picker.scan_sentences, block) for block in blocks)
         return Reading(f"{layout.publisher.name} {kind}".strip(), jobs)
     if layout.lacks:
@@ -41,6 +42,24 @@ def read_json(stream: ByteStream, label: str, settings: Settings) -> Reading:
     return read_table(
         (partial(picker.part, block) for block in blocks), layout, kind, label, settings
     )
+
+
+def block_reader(head: bytes, settings: Settings) -> Callable[[Block], Batch] | None:
+    """For a feed with the keys in `head`. Its records need no time, but they need an MMSI."""
+    layout, keys = find_json_layout(head, settings.columns)
+    if "time" in layout.lacks:
+        layout, keys = find_json_layout(head + b'"created_at":', settings.columns)
+    if picker := _picker_of_sentences(head, keys):
+        return picker.scan_sentences
+    if layout.lacks or "mmsi" not in keys:
+        return None
+    convert, pick = part_converter(layout, settings), _Picker(keys).part
+    return lambda block: convert(partial(pick, block))
+
+
+def _picker_of_sentences(head: bytes, keys: Mapping[str, list[str]]) -> "_Picker | None":
+    has_sentences = "time" in keys and re.search(rb'"nmea"\s*:\s*\[', head)
+    return _Picker({"nmea": ["nmea"], "time": keys["time"]}) if has_sentences else None
 
 
 def _as_json_lines(stream: ByteStream) -> tuple[str, ByteStream]:
@@ -107,6 +126,9 @@ class _Picker:
     def part(self, block: Block) -> Part:
         values, left_out, is_cut = self._pick(block)
         cells = {field: _gather(block.text, each) for field, each in values.items()}
+        if "scaled" in cells:
+            cells |= _in_plain_units(cells, block.text[values["scaled"]["start"]] == ord("t"))
+            del cells["scaled"]
         return Part(pa.record_batch(cells), left_out, is_cut)
 
     def scan_sentences(self, block: Block) -> Batch:
@@ -120,6 +142,18 @@ class _Picker:
             batch.tally[reason] += count
             batch.tally["read"] += count
         return batch._replace(ends_mid_record=is_cut)
+
+
+def _in_plain_units(cells: Mapping[str, pa.Array], is_scaled: np.ndarray) -> dict[str, pa.Array]:
+    """Unless an object says that it is scaled, gpsd gives AIS's own whole numbers."""
+    is_long_range = numbers(cells["message_type"]) == LONG_RANGE_TYPE
+    per_degree = np.where(is_long_range, UNITS_PER_DEGREE // 1000, UNITS_PER_DEGREE)
+    per_unit = {"lon": per_degree, "lat": per_degree, "speed": np.where(is_long_range, 1, 10)}
+    return {
+        field: from_values(numbers(cells[field]) / np.where(is_scaled, 1, each), pa.float64())
+        for field, each in (per_unit | {"draught": np.array(10)}).items()
+        if field in cells
+    }
 
 
 def _gather(text: np.ndarray, values: np.ndarray) -> pa.Array:

@@ -49,6 +49,11 @@ def read_table(parts: Parts, layout: Layout, kind: str, label: str, settings: Se
     )
 
 
+def part_converter(layout: Layout, settings: Settings) -> Callable[[Callable[[], Part]], Batch]:
+    """For a feed, where no row can wait for later ones to show how it is to be read."""
+    return _Table(layout, "a feed", settings).convert
+
+
 def _ready(part: Part) -> Callable[[], Part]:
     return lambda: part
 

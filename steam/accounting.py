@@ -1,13 +1,16 @@
 """What became of every record, and the faults that were found on the way."""
 
-from typing import Any
+from collections import Counter
+from typing import Any, Protocol
 
 import numpy as np
 
 from kernels.errors import InputError
 from kernels.records import HOUR_MS
+from steam.decoding import Decoded
 from steam.identities import has_ship_number
-from steam.traffic import Traffic
+from steam.roster import Roster
+from steam.tracker import Tracker
 
 _REJECTED_WHILE_DECODING = (
     "comment",
@@ -20,6 +23,8 @@ _REJECTED_WHILE_DECODING = (
     "position_not_available",
     "wild_time",
     "not_a_ship",
+    "queue_full",
+    "late",
 )
 _REJECTED_BY_TRACKS = {
     "outside_period": "outside_period",
@@ -27,9 +32,18 @@ _REJECTED_BY_TRACKS = {
     "position_jump": "jumps",
     "coarse_position": "coarse",
 }
+_DOUBTFUL_REASONS = ("no_time", "bad_checksum", "malformed", "position_jump", "queue_full", "late")
 _LATE_MS = HOUR_MS  # ships send their static data every six minutes
 _STATIONS_LISTED = 1000
 _NOTABLE_SHARE = 0.2  # of position reports lost to one fault
+
+
+class Traffic(Protocol):
+    """Of archives or of live feeds, once its tracks have ended."""
+
+    decoded: Decoded
+    roster: Roster
+    tracker: Tracker
 
 
 def active_vessels(traffic: Traffic) -> np.ndarray:
@@ -37,23 +51,29 @@ def active_vessels(traffic: Traffic) -> np.ndarray:
     return (traffic.tracker.counts["fixes"] > 0) | (traffic.tracker.counts["legs"] > 0)
 
 
-def account_for(traffic: Traffic, is_shown: np.ndarray) -> dict[str, Any]:
-    """The summary's keys on the input. The fixes of vessels that are not shown are filtered out."""
-    excluded = traffic.tracker.excluded()
-    tally, counts = traffic.decoded.tally, traffic.tracker.counts
+def count_records(tally: Counter[str], tracker: Tracker, is_shown: np.ndarray) -> dict[str, Any]:
+    """The fixes of vessels that are not shown are filtered out."""
+    excluded, counts = tracker.excluded(), tracker.counts
     rejected = {reason: tally[reason] for reason in _REJECTED_WHILE_DECODING}
     rejected["not_a_ship"] += excluded["not_a_ship"].total()
     rejected["filtered_out"] = excluded["filtered_out"].total() + counts["fixes"][~is_shown].sum()
-    rejected |= {reason: counts[field].sum() for reason, field in _REJECTED_BY_TRACKS.items()}
-    stations = excluded["not_a_ship"].most_common(_STATIONS_LISTED)
+    for reason, field in _REJECTED_BY_TRACKS.items():
+        rejected[reason] = tally[reason] + counts[field].sum()
     return {
-        "records": {
-            "read": tally["read"],  # the sum of all the others
-            "positions": int(counts["fixes"][is_shown].sum()),
-            "static": tally["static"],
-            "supporting": tally["supporting"],
-            "rejected": {reason: int(count) for reason, count in rejected.items() if count},
-        },
+        "read": tally["read"],  # the sum of all the others
+        "positions": int(counts["fixes"][is_shown].sum()),
+        "static": tally["static"],
+        "supporting": tally["supporting"],
+        "rejected": {reason: int(count) for reason, count in rejected.items() if count},
+    }
+
+
+def account_for(traffic: Traffic, is_shown: np.ndarray) -> dict[str, Any]:
+    """The summary's keys on the input."""
+    counts = traffic.tracker.counts
+    stations = traffic.tracker.excluded()["not_a_ship"].most_common(_STATIONS_LISTED)
+    return {
+        "records": count_records(traffic.decoded.tally, traffic.tracker, is_shown),
         "faults": {name: int(n) for name, n in _faults(traffic, is_shown).items() if n},
         "not_ships": {traffic.roster.labels.get(mmsi, f"{mmsi:09}"): n for mmsi, n in stations},
         "unbridged_gaps": {
@@ -84,7 +104,7 @@ def doubts_about(account: dict[str, Any]) -> list[str]:
     used, rejected = account["records"]["positions"], account["records"]["rejected"]
     doubts = [
         f"{lost:,} records were rejected as {reason}, against {used:,} fixes used."
-        for reason in ("no_time", "bad_checksum", "malformed", "position_jump")
+        for reason in _DOUBTFUL_REASONS
         if (lost := rejected.get(reason, 0)) > _NOTABLE_SHARE * (lost + used)
     ]
     if wild := rejected.get("wild_time"):

@@ -78,7 +78,7 @@ class Decoder:
                 self._decode_source(source, described, advance)
             if described["formats"] or described["damage"]:
                 self._decoded.inputs.append(described)
-        if not self._decoded.tally["read"]:
+        if self._skipped and not self._decoded.tally["read"]:
             raise self._skipped[0]
         refusals.check_columns_found(self._options.columns, self._columns_seen)
         return self._decoded

@@ -10,14 +10,15 @@ from rich.console import Console
 
 
 class Progress(contextlib.ExitStack):
-    def __init__(self, shown: bool) -> None:
+    def __init__(self, shown: bool, has_bars: bool = True) -> None:
         super().__init__()
         self._console = Console(stderr=True, quiet=not shown)
+        can_draw = self._console.is_terminal or self._console.is_jupyter
         self._bars = rich.progress.Progress(
             *rich.progress.Progress.get_default_columns(),
             console=self._console,
             transient=True,
-            disable=not (shown and (self._console.is_terminal or self._console.is_jupyter)),
+            disable=not (shown and has_bars and can_draw),
         )
 
     def __enter__(self) -> Self:

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 
+from ingest.journal import JOURNAL
 from ingest.layouts import plain_name
 from ingest.nmea import NMEA
 from ingest.reading import Reading
@@ -14,6 +15,8 @@ _AIS_FATES = ("reports", "static", "malformed", "incomplete_message", "other_mes
 
 
 def check_usable(label: str, tally: Counter[str], reading: Reading) -> None:
+    if reading.format == JOURNAL:  # one of many, and its hour may have been a quiet one
+        return
     if not tally["read"]:
         raise NotAisError(f"{label}: the input is empty. Give a log or a table with records in it.")
     if reading.format == NMEA:

@@ -4,9 +4,8 @@ from collections.abc import Collection
 
 import numpy as np
 
-from ingest.statics import StaticData, first_described_ms, is_disputed, settle
+from ingest.statics import Claim, StaticData, first_described_ms, is_disputed, settle
 from ingest.store import HourlyStore
-from steam.decoding import Decoded
 from steam.identities import find_renumbered, is_a_ship, rows_among
 from steam.options import Options
 
@@ -15,17 +14,24 @@ _UNKNOWN = StaticData()
 
 class Roster:
     def __init__(
-        self, decoded: Decoded, reports: HourlyStore, options: Options, registered: Collection[int]
+        self,
+        claims: dict[int, list[Claim]],
+        labels: dict[int, str],
+        reports: HourlyStore | None,
+        options: Options,
+        registered: Collection[int],
     ) -> None:
-        """An MMSI that the user names, in an option or a register, is a ship."""
-        claims = decoded.votes.by_vessel()
-        self.labels = decoded.labels.by_number()
+        """An MMSI that the user names, in an option or a register, is a ship.
+
+        Without the reports, a ship that changes its MMSI stays two vessels.
+        """
+        self.labels = labels
         self.statics = {mmsi: settle(own) for mmsi, own in claims.items()}
         self.disputed = {mmsi for mmsi, own in claims.items() if is_disputed(own)}
         self._named = {*registered, *options.mmsi}
         self._keeps_stations = "not_a_ship" in options.keep
         self.renumbered: dict[int, int] = {}  # former MMSI: the one in use
-        if "changed_mmsi" not in options.keep:
+        if reports is not None and "changed_mmsi" not in options.keep:
             self.renumbered = find_renumbered(self.statics, reports, self._named)
         for former, mmsi in self.renumbered.items():
             claims[mmsi] += claims[former]

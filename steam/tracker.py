@@ -1,8 +1,8 @@
 """Following every vessel through time-ordered batches of reports."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable
-from typing import NamedTuple
+from collections.abc import Callable, Mapping
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -14,6 +14,8 @@ from steam.options import Options
 from steam.refusals import check_vessels
 
 _EXCLUDED = -1
+_FATES = ("fixes", "duplicates", "jumps", "coarse", "outside_period")
+_ARRAYS = ("_pool", "_made", "_heard", "_rows", "_excluded_reports", "mmsi", "counts", "last_fixes")
 
 
 class Settled(NamedTuple):
@@ -58,6 +60,32 @@ class Tracker:
         work = self._work(0)
         close_tracks(work)
         return _settled(work.output)
+
+    def rows_of(self, mmsi: np.ndarray) -> np.ndarray:
+        """Of distinct MMSIs in ascending order. New ones are given a row."""
+        places = self._places_of(mmsi)
+        return self._rows[places]
+
+    def exclude(self, reasons: Mapping[int, str]) -> None:
+        """After the finish, count the reports of some MMSIs as if they had been left out."""
+        places = self._heard.searchsorted(np.fromiter(reasons, np.uint32))
+        rows, self._exclusion_of = self._rows[places], reasons.get
+        self._excluded_reports[places] = sum(self.counts[fate][rows] for fate in _FATES)
+        self.counts[rows] = 0
+
+    def arrays(self) -> dict[str, np.ndarray]:
+        """A copy of all that it remembers."""
+        used = int(self._pool["used"][0]) + 1
+        tracks = {f"track_{name}": each[:used] for name, each in self._tracks._asdict().items()}
+        others = {name.lstrip("_"): getattr(self, name) for name in _ARRAYS}
+        return {name: each.copy() for name, each in (tracks | others).items()}
+
+    def restore(self, arrays: Mapping[str, np.ndarray]) -> Self:
+        """Go on from the `arrays` of another tracker, which become its own."""
+        self._tracks = state.Tracks(*(arrays[f"track_{name}"] for name in state.Tracks._fields))
+        for name in _ARRAYS:
+            setattr(self, name, arrays[name.lstrip("_")])
+        return self
 
     def excluded(self) -> dict[str, Counter[int]]:
         """By reason, the reports of each MMSI that was left out."""

@@ -39,7 +39,8 @@ class Traffic(ExitStack):
             self._reports = on_error.enter_context(closing(HourlyStore(REPORT, scratch)))
             decoder = Decoder(self._reports, options, scratch, workers, warn)
             self.decoded = decoder.decode(sources, progress)
-            self.roster = Roster(self.decoded, self._reports, options, registered)
+            claims, labels = self.decoded.votes.by_vessel(), self.decoded.labels.by_number()
+            self.roster = Roster(claims, labels, self._reports, options, registered)
             self.push(on_error.pop_all())
         self.tracker = self._new_tracker()
 

@@ -1,0 +1,1 @@
+"""The live service. docs/development.md says how its parts fit together."""

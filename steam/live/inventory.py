@@ -1,0 +1,206 @@
+"""The inventory at one moment of a live service: its final days, and its provisional rest."""
+
+import json
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import compress
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import msgspec
+import netCDF4
+import numpy as np
+
+from grids.accumulator import sum_into_slabs
+from grids.raster import Raster
+from grids.time_axis import TimeAxis
+from grids.waves.field import WaveField
+from kernels.records import DAY_MS, HOUR_MS, LEG
+from steam import result_files, summary
+from steam.accounting import account_for, active_vessels
+from steam.decoding import Decoded
+from steam.engine import Totals
+from steam.fleet.matching import doubtful_matches
+from steam.gridding import Gridding, fit_grid
+from steam.live.ledger import FinalDays, Ledger
+from steam.live.leg_files import LegView, by_hour
+from steam.live.model import LiveModel, LiveObserver
+from steam.live.running import Baseline, MapLayer
+from steam.live.traffic import Ending, Snapshot
+from steam.options import Options
+from steam.progress import Progress
+from steam.roster import Roster
+from steam.tracker import Tracker
+from steam.tracking import Extent, fixes_as_legs
+from steam.vessel_table import Vessels, write_vessels
+from steam.workers import Workers
+
+_FINAL_STEP = "1h"
+_MAP_HOURS = 24
+
+
+class Means(NamedTuple):
+    """What every refresh works with."""
+
+    options: Options
+    model: LiveModel
+    waves: Sequence[WaveField]
+    workers: Workers
+    leg_folder: Path
+
+
+@dataclass
+class _Traffic:
+    decoded: Decoded
+    roster: Roster
+    tracker: Tracker
+
+
+def day_of(time_ms: int) -> str:
+    return str(np.datetime64(time_ms // DAY_MS, "D"))
+
+
+class Inventory:
+    def __init__(self, means: Means, snapshot: Snapshot, ending: Ending, ledger: Ledger) -> None:
+        self._means, self._notes, self.ledger = means, snapshot.notes, ledger
+        tracker, notes = ending.tracker, snapshot.notes
+        observer = LiveObserver().restore(snapshot.arrays).select(np.arange(len(tracker.mmsi)))
+        observer.observe(ending.legs, len(tracker.mmsi))
+        fleet = means.model.fleet(tracker.mmsi.tolist(), notes.said, observer)
+        self._fleet = fleet.also_wanting(ledger.has_emitted(len(tracker.mmsi)))
+        tracker.exclude(self._fleet.exclusions)
+        inputs = [{"path": feed, "records": n} for feed, n in notes.records_by_feed.items()]
+        decoded = Decoded(ending.tally, inputs=inputs, is_simulated=notes.is_simulated)
+        self._traffic = _Traffic(decoded, fleet.roster, tracker)
+        self._is_shown = self._fleet.is_wanted & active_vessels(self._traffic)
+
+        is_open = ending.legs["end_ms"] > ledger.end_ms
+        self._unsettled, self._gaps = means.model.route(ending.legs[is_open])
+        unsettled = by_hour(self._unsettled, ledger.end_ms)
+        self._legs = LegView(means.leg_folder, notes.leg_counts, unsettled, self._is_shown)
+        self._totals = ledger.as_totals(fleet.method)
+
+    @property
+    def is_empty(self) -> bool:
+        return not self._is_shown.any()
+
+    def write_final_days(self, folder: Path) -> None:
+        """A file for each day that has closed since the last refresh. They join the ledger."""
+        end_ms, days = self._notes.open_from_ms, self.ledger.days
+        legs = self._legs_between(self.ledger.end_ms, end_ms)
+        if days is None:
+            if not any(len(legs.read([hour])) for hour in legs.hours()):
+                return
+            extent = self._extent(self._legs, is_whole=True)
+            raster, _ = self._fit_grid(extent)
+            step = self._means.options.step or _FINAL_STEP
+            days = FinalDays(extent.period_ms[0], end_ms, raster, step, {})
+        for start_ms in sorted({hour * HOUR_MS // DAY_MS * DAY_MS for hour in legs.hours()}):
+            axis = TimeAxis.covering(days.step, start_ms, start_ms + DAY_MS)
+            gridding = self._gridding(self._legs_between(*axis.period_ms), days.raster, axis)
+            self._write_grid(folder / f"emissions-{day_of(start_ms)}.nc", gridding, False)
+        totals = self._totals
+        days = msgspec.structs.replace(days, end_ms=end_ms, outside_kg=totals.outside_grid_kg)
+        self.ledger = Ledger(days, totals.by_vessel, totals.gap_filled_by_vessel.copy())
+
+    def write_results(self, folder: Path, warnings: list[str]) -> tuple[dict[str, Any], Baseline]:
+        """The files of a run, with the provisional steps as its grid."""
+        legs, days = self._legs_between(self.ledger.end_ms, 1 << 52), self.ledger.days
+        extent = self._extent(legs, is_whole=days is None)
+        if days is None:
+            raster, axis = self._fit_grid(extent)
+        else:
+            first_ms, last_ms = (max(days.end_ms, each) for each in extent.period_ms)
+            raster, axis = days.raster, TimeAxis.covering(days.step, first_ms, last_ms)
+            extent.set_period(Options(start=summary.iso_time(days.start_ms)))
+        gridding = self._gridding(legs, raster, axis)
+        self._write_grid(folder / result_files.GRID, gridding, True)
+        vessels = self._vessels()
+        write_vessels(folder, vessels)
+
+        account = account_for(self._traffic, self._is_shown) | {"bridged_gaps": self._all_gaps()}
+        options, decoded = self._means.options, self._traffic.decoded
+        facts = summary.RunFacts(options, decoded, account, vessels, extent, gridding, self._totals)
+        doubts = doubtful_matches(vessels.ships, self._fleet.roster.statics)
+        result = summary.summarise(facts, warnings + doubts) | {"live": self._describe_finality()}
+        (folder / result_files.SUMMARY).write_text(json.dumps(result, indent=2) + "\n", "utf-8")
+        return result, self._baseline(raster, axis.period_ms)
+
+    def _legs_between(self, start_ms: int, end_ms: int) -> LegView:
+        return replace(self._legs, within=range(start_ms // HOUR_MS, end_ms // HOUR_MS))
+
+    def _extent(self, legs: LegView, is_whole: bool) -> Extent:
+        """Unless it is to be whole, only its period is right."""
+        extent, hours = Extent(np.zeros(0, LEG)), legs.hours()
+        is_found = False
+        for in_turn in (hours,) if is_whole else (hours, hours[::-1]):
+            for own in filter(len, (legs.read([hour]) for hour in in_turn)):
+                extent.include(Extent(own))
+                is_found = True
+                if not is_whole:
+                    break
+        last_fixes = self._traffic.tracker.last_fixes[self._is_shown]
+        return extent if is_found else Extent(fixes_as_legs(last_fixes))
+
+    def _fit_grid(self, extent: Extent) -> tuple[Raster, TimeAxis]:
+        return fit_grid(self._means.options, extent, len(self._fleet.method.species))
+
+    def _gridding(self, legs: LegView, raster: Raster, axis: TimeAxis) -> Gridding:
+        return Gridding(legs, self._fleet.method, self._means.waves, raster, axis)
+
+    def _write_grid(self, path: Path, gridding: Gridding, is_provisional: bool) -> None:
+        attributes = summary.grid_attributes(self._means.options, self._traffic.decoded)
+        gridding.write(path, attributes, self._totals, self._means.workers, Progress(shown=False))
+        _mark_steps(path, is_provisional)
+
+    def _vessels(self) -> Vessels:
+        is_shown, totals = self._is_shown, self._totals
+        return Vessels(
+            list(compress(self._fleet.method.ships, is_shown)),
+            totals.by_vessel[is_shown],
+            totals.gap_filled_by_vessel[is_shown],
+            self._traffic.tracker.counts[is_shown],
+            {},
+            self._notes.is_simulated,
+        )
+
+    def _all_gaps(self) -> dict[str, float] | None:
+        gaps = Counter(self._gaps)
+        gaps.update(self._notes.bridged_gaps)
+        return dict(gaps) or None
+
+    def _describe_finality(self) -> dict[str, Any]:
+        days, species = self.ledger.days, self._fleet.method.species
+        return {
+            "final_until": summary.iso_time(days.end_ms) if days else None,
+            "final_kg": {name: self.ledger.mass_kg(name) for name in species},
+        }
+
+    def _baseline(self, grid: Raster, period_ms: tuple[int, int]) -> Baseline:
+        """The map has the settled legs alone: the running totals add the others."""
+        fitted_deg = Raster.covering(grid.box, None).resolution_deg
+        raster = Raster.covering(grid.box, max(grid.resolution_deg, fitted_deg))
+        first_ms, last_ms = period_ms
+        start_ms = max(first_ms, (last_ms // HOUR_MS - _MAP_HOURS) * HOUR_MS)
+        legs = replace(self._legs_between(start_ms, 1 << 52), unsettled={})
+        axis, method = TimeAxis.covering("total", start_ms, last_ms), self._fleet.method
+        emitted = self._gridding(legs, raster, axis)._emitted(
+            self._means.workers, Progress(shown=False), ""
+        )
+        slabs = sum_into_slabs(map(Totals(method, len(method.ships)).add, emitted), raster.size)
+        mass_kg = dict(slabs).get(0, np.zeros((raster.size, len(method.species))))
+        layer = MapLayer(raster, start_ms, mass_kg)
+        by_vessel = self._totals.by_vessel
+        return Baseline(self._fleet, by_vessel, self._unsettled, self.ledger.end_ms, layer)
+
+
+def _mark_steps(path: Path, is_provisional: bool) -> None:
+    try:
+        with netCDF4.Dataset(path, "a") as dataset:
+            flags = dataset.createVariable("provisional", "i1", ("time",))
+            flags.long_name = "whether later reports can still change the time step"
+            flags.flag_values, flags.flag_meanings = np.array([0, 1], "i1"), "final provisional"
+            flags[:] = np.full(len(dataset["time"]), is_provisional, "i1")
+    except RuntimeError as error:
+        raise OSError(f"{path.name} could not be written: the disk may be full") from error

@@ -1,0 +1,95 @@
+"""The legs of the hours that are not yet final, in a file for each hour."""
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from ingest.store import Filed, file_by_hour
+from kernels.errors import InputError
+from kernels.records import LEG
+from steam.live.folder import sync
+
+
+def _path_of(folder: Path, hour: int) -> Path:
+    return folder / f"{hour}.legs"
+
+
+def by_hour(legs: np.ndarray, from_ms: int) -> dict[int, np.ndarray]:
+    """Each leg under every hour that it touches from a time on."""
+    legs = legs[legs["end_ms"] > from_ms]
+    filed: Filed = file_by_hour(legs, np.maximum(legs["start_ms"], from_ms), legs["end_ms"] - 1)
+    ends = np.cumsum(list(filed.counts.values()))
+    return dict(zip(filed.counts, np.split(filed.records, ends[:-1]), strict=False))
+
+
+class LegFiles:
+    """The files only grow, so their `counts` at one moment are a snapshot of them."""
+
+    def __init__(self, folder: Path, counts: Mapping[int, int]) -> None:
+        """Whatever came after the snapshot is removed: the journal will bring it again."""
+        self.folder, self.counts = folder, dict(counts)
+        self._synced = dict(counts)
+        sizes = {_path_of(folder, hour): count * LEG.itemsize for hour, count in counts.items()}
+        for path, size in sizes.items():
+            if not path.exists() or path.stat().st_size < size:
+                raise InputError(
+                    f"{path}: is missing or cut short. Give another --out; steam-ais run can "
+                    "reprocess this folder's journal."
+                )
+        for path in folder.glob("*.legs"):
+            if path in sizes:
+                os.truncate(path, sizes[path])
+            else:
+                path.unlink()
+
+    def append(self, legs: np.ndarray, from_ms: int) -> None:
+        for hour, own in by_hour(legs, from_ms).items():
+            with _path_of(self.folder, hour).open("ab") as file:
+                file.write(own.view(np.uint8).data)
+            self.counts[hour] = self.counts.get(hour, 0) + len(own)
+
+    def sync(self, counts: Mapping[int, int]) -> None:
+        for hour in (hour for hour, count in counts.items() if self._synced.get(hour) != count):
+            sync(_path_of(self.folder, hour))
+        sync(self.folder)
+        self._synced = dict(counts)
+
+    def remove_before(self, first_hour: int) -> None:
+        for hour in [hour for hour in list(self.counts) if hour < first_hour]:
+            del self.counts[hour]
+            _path_of(self.folder, hour).unlink()
+
+
+@dataclass(frozen=True)
+class LegView:
+    """Some vessels' legs in a snapshot of the files, with others that are not settled yet."""
+
+    folder: Path
+    counts: Mapping[int, int]
+    unsettled: Mapping[int, np.ndarray]
+    is_shown: np.ndarray
+    within: range = range(1 << 31)  # of hours
+
+    def __len__(self) -> int:
+        return sum(map(self.count, self.hours()))
+
+    def hours(self) -> list[int]:
+        return sorted(hour for hour in {*self.counts, *self.unsettled} if hour in self.within)
+
+    def count(self, hour: int) -> int:
+        """Those of hidden vessels included."""
+        return self.counts.get(hour, 0) + len(self.unsettled.get(hour, ()))
+
+    def read(self, hours: Sequence[int]) -> np.ndarray:
+        stored = (
+            np.fromfile(_path_of(self.folder, hour), LEG, self.counts[hour])
+            for hour in hours
+            if hour in self.counts
+        )
+        parts = [*stored, *(self.unsettled[hour] for hour in hours if hour in self.unsettled)]
+        legs = parts[0] if len(parts) == 1 else np.concatenate(parts, dtype=LEG)
+        is_shown = self.is_shown[legs["vessel"]]
+        return legs if is_shown.all() else legs[is_shown]

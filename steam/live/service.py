@@ -1,0 +1,207 @@
+"""The service: its start, its threads and its end."""
+
+import contextlib
+import logging
+import sys
+import time
+from collections.abc import Callable, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import ExitStack, closing
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from grids.limits import check_raster_fits
+from grids.raster import Raster
+from grids.time_axis import TimeAxis
+from grids.waves.field import WaveField
+from ingest.feeds.addresses import open_feed
+from ingest.sources import find_sources
+from kernels.errors import InputError
+from kernels.records import DAY_MS
+from steam.live.checkpoint import Checkpoint, read_checkpoint
+from steam.live.folder import LiveFolder
+from steam.live.http import serving
+from steam.live.inventory import Means
+from steam.live.journal import Journal
+from steam.live.ledger import Ledger
+from steam.live.leg_files import LegFiles
+from steam.live.model import LiveModel
+from steam.live.recorder import Recorder
+from steam.live.refresh import Refresher
+from steam.live.running import Running
+from steam.live.status import Status
+from steam.live.traffic import LiveTraffic, Notes, Snapshot
+from steam.methods import METHODS
+from steam.options import Options
+from steam.preparation import _open_waves
+from steam.workers import BatchSizes, Workers
+
+_POLL_S = 0.05
+_FIRST_INTERVAL_S = 1.0  # it doubles from there, so that a new service soon has results
+_REST_PER_WORK = 2  # refreshes take at most a third of the time
+_SWITCH_INTERVAL_S = 0.0005  # or a refresh's Python would starve the threads that wait for the GIL
+
+_log = logging.getLogger(__name__)
+
+
+class LiveSettings(NamedTuple):
+    interval_s: float
+    silence_s: float
+    reorder_s: float
+    retention_days: float
+    host: str
+    port: int | None
+
+
+def run_service(
+    sources: Sequence[str],
+    out: Path,
+    options: Options,
+    settings: LiveSettings,
+    is_stopping: Callable[[], bool],
+) -> dict[str, Any] | None:
+    """Until told to stop, or until every feed has ended. Returns the last summary, if any."""
+    _check_options(options)
+    sys.setswitchinterval(_SWITCH_INTERVAL_S)
+    with ExitStack() as cleanup:
+        service = _Service(sources, LiveFolder(out), options, settings, cleanup)
+        return service.run(is_stopping)
+
+
+def _check_options(options: Options) -> None:
+    if sys.platform == "win32":
+        raise InputError("steam-ais live needs Linux or macOS. On Windows, use Docker or WSL.")
+    if options.start or options.end:
+        raise InputError("A live service has no period. Take start and end out of --config.")
+    if options.step and DAY_MS not in TimeAxis.covering(options.step, 0, 2 * DAY_MS).edges_ms:
+        raise InputError(
+            f"--step {options.step}: a live grid is split into days. "
+            "Give a step that divides a day, such as 10min, 1h or 1d."
+        )
+    if options.box:
+        raster = Raster.covering(options.box, options.resolution)
+        check_raster_fits(raster, len(METHODS[options.method].species))
+
+
+def _last_checkpoint(folder: LiveFolder, options: Options) -> Checkpoint:
+    """With none, any journal is read from its start."""
+    if folder.checkpoint.exists():
+        return read_checkpoint(folder.checkpoint, options)
+    if any(folder.daily.glob("emissions-*.nc")):
+        raise InputError(
+            f"--out {folder.out}: has final days but no checkpoint, so they could be overwritten. "
+            f"Move {folder.daily} elsewhere, or give another --out."
+        )
+    return Checkpoint(Snapshot(Notes(), {}), Ledger())
+
+
+class _Service:
+    def __init__(
+        self,
+        sources: Sequence[str],
+        folder: LiveFolder,
+        options: Options,
+        settings: LiveSettings,
+        cleanup: ExitStack,
+    ) -> None:
+        self._options, self._settings, self._has_failed = options, settings, False
+        self._warnings: list[str] = []
+        model, waves = LiveModel(options, self._warnings.append), self._open_waves()
+        feeds = [open_feed(source, options.box) for source in dict.fromkeys(sources)]
+        cleanup.enter_context(folder.locked())
+        start, ledger = _last_checkpoint(folder, options)
+        self._journal = cleanup.enter_context(
+            closing(Journal(folder.journal, start.notes.position))
+        )
+        cursors = start.notes.cursors | self._journal.cursors_after(start.notes.position)
+        for feed in feeds:
+            feed.resume(cursors.get(feed.label))
+
+        legs = LegFiles(folder.legs, start.notes.leg_counts)
+        self._traffic = LiveTraffic(options, model, settings.reorder_s, legs, start)
+        workers = cleanup.enter_context(closing(Workers(options.threads, BatchSizes())))
+        means = Means(options, model, waves, workers, folder.legs)
+        self._refresher = Refresher(folder, means, self._traffic, self._journal, ledger)
+        self._recorder = Recorder(feeds, self._journal, options)
+        self._status = Status(options.method, feeds, settings.silence_s, self._backlog)
+        self._running: Running | None = None
+        if settings.port is not None:
+            self._running = Running(self._traffic, model, METHODS[options.method].species)
+            cleanup.enter_context(
+                serving(settings.host, settings.port, self._running, self._status)
+            )
+        for warning in self._warnings:
+            _log.warning("%s", warning)
+        _log.info("Results go to %s", folder.out)
+
+    def run(self, is_stopping: Callable[[], bool]) -> dict[str, Any] | None:
+        with ThreadPoolExecutor(2) as threads:
+            try:
+                recording = threads.submit(
+                    self._recorder.record,
+                    lambda: self._has_failed or is_stopping(),
+                    self._settings.silence_s,
+                )
+                self._refresh()  # the running totals start from it
+                following = threads.submit(self._follow, recording)
+                self._refresh_until_done(following, is_stopping)
+                recording.result()
+            except BaseException:
+                self._has_failed = True
+                raise
+        self._refresh_if_changed()
+        return self._refresher.summary
+
+    def _follow(self, recording: Future[None]) -> None:
+        """The engine reads the journal, so a start after a crash is no special case."""
+        traffic, position = self._traffic, self._traffic.notes.position
+        while not self._has_failed:
+            is_complete = recording.done()
+            if is_complete and (recording.exception() or position >= self._journal.end):
+                return
+            entries, position = self._journal.read(position, _POLL_S)
+            if entries:
+                with traffic.lock:
+                    taken = traffic.take(entries, position)
+                    if self._running:
+                        self._running.add(taken)
+
+    def _refresh_until_done(self, following: Future[None], is_stopping: Callable[[], bool]) -> None:
+        interval_s, due_s = _FIRST_INTERVAL_S / 2, 0.0
+        while not following.done():
+            started_s = time.monotonic()
+            if started_s >= due_s and not is_stopping() and self._refresh_if_changed():
+                if self._refresher.summary:
+                    interval_s *= 2
+                interval_s = min(interval_s, self._settings.interval_s)
+                due_s = started_s + max(interval_s, (1 + _REST_PER_WORK) * self._status.refresh_s)
+            time.sleep(_POLL_S)
+        following.result()
+
+    def _refresh_if_changed(self) -> bool:
+        has_changed = self._traffic.notes.position != self._refresher.position
+        if has_changed:
+            self._refresh()
+        return has_changed
+
+    def _refresh(self) -> None:
+        started_s, refresher = time.monotonic(), self._refresher
+        if self._options.waves:
+            with contextlib.suppress(InputError):  # a new forecast may be half written
+                refresher.means = refresher.means._replace(waves=self._open_waves(lambda _: None))
+        refresher.refresh(self._running, self._warnings)
+        if refresher.position:
+            self._journal.remove_older(self._settings.retention_days, refresher.position)
+        self._status.note_refresh(time.monotonic() - started_s, refresher.summary)
+
+    def _open_waves(self, warn: Callable[[str], None] | None = None) -> list[WaveField]:
+        options = self._options
+        sources = find_sources(options.waves) if METHODS[options.method].uses_waves else []
+        return _open_waves(sources, options, warn or self._warnings.append)
+
+    def _backlog(self) -> dict[str, int]:
+        return {
+            "queue_bytes": self._recorder.inbox.held_bytes,
+            "journal_unread_bytes": self._journal.bytes_after(self._traffic.notes.position),
+            "reorder_reports": len(self._traffic.reorderer.waiting),
+        }

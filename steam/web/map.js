@@ -1,0 +1,316 @@
+// A zoomable map of one gridded quantity, on a logarithmic scale, over the land.
+"use strict";
+
+const RAMP = ["#fbeeb0", "#f9c26b", "#f08b4b", "#d9534f", "#a62c67", "#63207a", "#1f1147"];
+const DECADES = 5;
+const SPECIES_NAMES = {
+  fuel: "Fuel", nox: "NOx", sox: "SOx", pm25: "PM2.5", bc: "Black carbon", ec: "Elemental carbon",
+  oc: "Organic matter", sulphate: "Sulphate", ash: "Ash",
+};
+
+const speciesName = (species) => SPECIES_NAMES[species] ?? species.toUpperCase();
+const significant = (value, digits = 3) =>
+  value.toLocaleString("en", { maximumSignificantDigits: digits });
+
+// Strings among the children become text, never markup.
+function element(tag, className, ...children) {
+  const made = document.createElement(tag);
+  made.className = className;
+  made.append(...children);
+  return made;
+}
+
+function rampColour(share) {
+  const place = Math.min(Math.max(share, 0), 1) * (RAMP.length - 1);
+  const index = Math.min(Math.floor(place), RAMP.length - 2);
+  const channel = (colour, at) => parseInt(colour.slice(at, at + 2), 16);
+  return [1, 3, 5].map((at) => {
+    const from = channel(RAMP[index], at);
+    return from + (channel(RAMP[index + 1], at) - from) * (place - index);
+  });
+}
+
+function powerOfTen(exponent) {
+  if (Math.abs(exponent) <= 3) return significant(10 ** exponent);
+  const raised = (sign) => (sign === "-" ? "⁻" : "⁰¹²³⁴⁵⁶⁷⁸⁹"[sign]);
+  return "10" + [...String(exponent)].map(raised).join("");
+}
+
+function roundStep(least) {
+  const power = 10 ** Math.floor(Math.log10(least));
+  return [1, 2, 5, 10].find((factor) => factor * power >= least) * power;
+}
+
+class EmissionMap {
+  // onMove gets the visible box when the view has come to rest.
+  constructor(container, { onMove = () => {}, onShip = () => {} } = {}) {
+    Object.assign(this, { onMove, onShip, field: null, land: new Path2D(), ships: [], view: null });
+    this.canvas = element("canvas", "");
+    this.canvas.setAttribute("role", "img");
+    this.canvas.setAttribute("aria-label", "Map of emissions");
+    this.tip = element("div", "map-tip");
+    this.tip.hidden = true;
+    this.legend = element("div", "map-legend");
+    container.append(element("div", "map", this.canvas, this.buttons(), this.tip), this.legend);
+    this.listen();
+    new ResizeObserver(() => (this.isMoved ? this.moved() : this.fit())).observe(this.canvas);
+  }
+
+  buttons() {
+    const actions = [
+      ["+", "Zoom in", () => this.zoom(2)],
+      ["−", "Zoom out", () => this.zoom(0.5)],
+      ["⌂", "Show all", () => this.fit()],
+    ];
+    return element("div", "map-buttons", ...actions.map(([sign, title, onclick]) =>
+      Object.assign(element("button", "", sign), { title, onclick, ariaLabel: title })));
+  }
+
+  // {bbox, resolution, columns, rows, cells, values}; cells count by rows from the south-west.
+  setField(field, title, unit) {
+    const isElsewhere = String(field.bbox) !== String(this.field?.bbox);
+    const top = Math.ceil(Math.log10(field.values.reduce((a, b) => Math.max(a, b), 1e-30)));
+    Object.assign(this, { field, unit, image: this.paint(field, top) });
+    this.valueOf = new Map(field.cells.map((cell, index) => [cell, field.values[index]]));
+    this.showLegend(`${title}, ${unit}`, top);
+    if (isElsewhere && !this.isMoved) this.fit();
+    else this.draw();
+  }
+
+  // Rings of longitudes and latitudes in turn.
+  setLand(rings) {
+    this.land = new Path2D();
+    for (const ring of rings) {
+      this.land.moveTo(ring[0], ring[1]);
+      for (let at = 2; at < ring.length; at += 2) this.land.lineTo(ring[at], ring[at + 1]);
+    }
+    this.draw();
+  }
+
+  // Each has lon and lat, and is ringed and named if it has a label.
+  setShips(ships) {
+    this.ships = ships;
+    this.draw();
+  }
+
+  paint({ columns, rows, cells, values }, top) {
+    const pixels = new ImageData(columns, rows);
+    cells.forEach((cell, index) => {
+      const share = (Math.log10(values[index]) - top) / DECADES + 1;
+      const at = 4 * ((rows - 1 - Math.floor(cell / columns)) * columns + (cell % columns));
+      pixels.data.set([...rampColour(share), 255], at);
+    });
+    const image = Object.assign(element("canvas", ""), { width: columns, height: rows });
+    image.getContext("2d").putImageData(pixels, 0, 0);
+    return image;
+  }
+
+  showLegend(caption, top) {
+    const ramp = element("div", "ramp");
+    ramp.style.background = `linear-gradient(to right, ${RAMP})`;
+    const ticks = Array.from({ length: DECADES + 1 }, (_, step) => {
+      const tick = element("span", "", (step ? "" : "≤") + powerOfTen(top - DECADES + step));
+      tick.style.left = `${(100 * step) / DECADES}%`;
+      return tick;
+    });
+    this.legend.replaceChildren(caption, ramp, element("div", "ticks", ...ticks));
+    this.legend.hidden = !this.field.cells.length;
+  }
+
+  fit() {
+    if (!this.field) return;
+    const [west, south, east, north] = this.field.bbox;
+    const lat = (south + north) / 2;
+    const squeeze = Math.max(Math.cos((lat * Math.PI) / 180), 0.2);
+    const { clientWidth, clientHeight } = this.canvas;
+    const scale = Math.min(clientWidth / (squeeze * (east - west)), clientHeight / (north - south));
+    this.view = { lon: (west + east) / 2, lat, squeeze, scale: Math.min(0.96 * scale, 20000) };
+    this.isMoved = false;
+    this.moved();
+  }
+
+  centreOn(lon, lat) {
+    Object.assign(this.view, { lon: this.nearView(lon), lat });
+    this.isMoved = true;
+    this.moved();
+  }
+
+  zoom(factor, x = this.canvas.clientWidth / 2, y = this.canvas.clientHeight / 2) {
+    if (!this.view) return;
+    const before = this.toPlace(x, y);
+    this.view.scale = Math.min(Math.max(this.view.scale * factor, 1), 200000);
+    this.pan(before, this.toPlace(x, y));
+  }
+
+  pan(from, to) {
+    this.view.lon = Math.min(Math.max(this.view.lon + from[0] - to[0], -360), 360);
+    this.view.lat = Math.min(Math.max(this.view.lat + from[1] - to[1], -89), 89);
+    this.isMoved = true;
+    this.moved();
+  }
+
+  moved() {
+    if (!this.view) return;
+    this.draw();
+    clearTimeout(this.resting);
+    this.resting = setTimeout(() => this.onMove(this.visibleBox()), 150);
+  }
+
+  visibleBox() {
+    const [west, north] = this.toPlace(0, 0);
+    const [east, south] = this.toPlace(this.canvas.clientWidth, this.canvas.clientHeight);
+    const { lon } = this.view;
+    return [Math.max(west, lon - 180), Math.max(south, -90), Math.min(east, lon + 180), Math.min(north, 90)];
+  }
+
+  nearView(lon) {
+    return lon + 360 * Math.round((this.view.lon - lon) / 360);
+  }
+
+  toPixel(lon, lat) {
+    const { view, canvas } = this;
+    return [
+      canvas.clientWidth / 2 + (lon - view.lon) * view.scale * view.squeeze,
+      canvas.clientHeight / 2 - (lat - view.lat) * view.scale,
+    ];
+  }
+
+  toPlace(x, y) {
+    const { view, canvas } = this;
+    return [
+      view.lon + (x - canvas.clientWidth / 2) / (view.scale * view.squeeze),
+      view.lat - (y - canvas.clientHeight / 2) / view.scale,
+    ];
+  }
+
+  draw() {
+    if (!this.view) return;
+    const { canvas } = this;
+    const styles = getComputedStyle(canvas);
+    const colour = (name) => styles.getPropertyValue(`--${name}`);
+    canvas.width = canvas.clientWidth * devicePixelRatio;
+    canvas.height = canvas.clientHeight * devicePixelRatio;
+    const pen = canvas.getContext("2d");
+    pen.scale(devicePixelRatio, devicePixelRatio);
+    pen.font = `11px ${styles.fontFamily}`;
+    pen.fillStyle = colour("sea");
+    pen.fillRect(0, 0, canvas.clientWidth, canvas.clientHeight);
+    this.drawLand(pen, colour);
+    this.drawGraticule(pen, colour);
+    this.drawField(pen);
+    this.drawShips(pen, colour);
+  }
+
+  drawLand(pen, colour) {
+    const { scale, squeeze } = this.view;
+    const land = new Path2D();
+    land.addPath(this.land, new DOMMatrix([scale * squeeze, 0, 0, -scale, ...this.toPixel(0, 0)]));
+    Object.assign(pen, { fillStyle: colour("land"), strokeStyle: colour("shore"), lineWidth: 0.6 });
+    pen.fill(land, "evenodd");
+    pen.stroke(land);
+  }
+
+  drawGraticule(pen, colour) {
+    const [west, south, east, north] = this.visibleBox();
+    const { clientWidth, clientHeight } = this.canvas;
+    const multiples = (first, last, least) => {
+      const step = roundStep(least);
+      const start = Math.ceil(first / step);
+      return Array.from({ length: Math.floor(last / step) - start + 1 }, (_, n) => (start + n) * step);
+    };
+    const label = (degrees, signs) => `${significant(Math.abs(degrees), 7)}°${signs[+(degrees < 0)]}`;
+    const line = (...rectangle) => {
+      pen.fillStyle = "rgb(0 0 0 / 7%)";
+      pen.fillRect(...rectangle);
+      pen.fillStyle = colour("muted");
+    };
+    for (const lon of multiples(west, east, 90 / (this.view.scale * this.view.squeeze))) {
+      const [x] = this.toPixel(lon, 0);
+      line(x, 0, 1, clientHeight);
+      pen.fillText(label(lon - 360 * Math.round(lon / 360), "EW"), x + 3, clientHeight - 5);
+    }
+    for (const lat of multiples(south, north, 90 / this.view.scale)) {
+      const [, y] = this.toPixel(0, lat);
+      line(0, y, clientWidth, 1);
+      if (y < clientHeight - 16) pen.fillText(label(lat, "NS"), 4, y - 3);
+    }
+  }
+
+  drawField(pen) {
+    const { bbox: [west, south], resolution, columns, rows } = this.field;
+    const [left, top] = this.toPixel(west, south + rows * resolution);
+    const [right, bottom] = this.toPixel(west + columns * resolution, south);
+    pen.imageSmoothingEnabled = right - left < columns; // else cells would be left out
+    pen.drawImage(this.image, left, top, right - left, bottom - top);
+  }
+
+  drawShips(pen, colour) {
+    const radius = this.ships.length > 1500 ? 1.3 : 2.4;
+    const pixelOf = (ship) => this.toPixel(this.nearView(ship.lon), ship.lat);
+    Object.assign(pen, { fillStyle: colour("accent"), strokeStyle: colour("card"), lineWidth: radius / 2 });
+    for (const ship of this.ships) {
+      pen.beginPath();
+      pen.arc(...pixelOf(ship), radius, 0, 2 * Math.PI);
+      pen.stroke();
+      pen.fill();
+    }
+    for (const ship of this.ships.filter((each) => each.label)) {
+      const [x, y] = pixelOf(ship);
+      Object.assign(pen, { fillStyle: colour("ink"), strokeStyle: colour("card"), lineWidth: 3 });
+      pen.strokeText(ship.label, x + 11, y + 4);
+      pen.fillText(ship.label, x + 11, y + 4);
+      Object.assign(pen, { strokeStyle: colour("ink"), lineWidth: 1.5 });
+      pen.beginPath();
+      pen.arc(x, y, 7, 0, 2 * Math.PI);
+      pen.stroke();
+    }
+  }
+
+  listen() {
+    const { canvas } = this;
+    let grabbed = null;
+    let travel = 0;
+    canvas.onpointerdown = (event) => {
+      [grabbed, travel] = [this.view && this.toPlace(event.offsetX, event.offsetY), 0];
+      canvas.setPointerCapture(event.pointerId);
+    };
+    canvas.onpointermove = ({ offsetX, offsetY, movementX, movementY }) => {
+      travel += Math.hypot(movementX, movementY);
+      if (grabbed) this.pan(grabbed, this.toPlace(offsetX, offsetY));
+      else if (this.view) this.showTip(offsetX, offsetY);
+    };
+    canvas.onpointerup = ({ offsetX, offsetY }) => {
+      if (grabbed && travel < 4) this.onShip(this.shipAt(offsetX, offsetY));
+      grabbed = null;
+    };
+    canvas.onpointercancel = () => (grabbed = null);
+    canvas.onpointerleave = () => (this.tip.hidden = true);
+    canvas.ondblclick = (event) => this.zoom(2, event.offsetX, event.offsetY);
+    canvas.addEventListener("wheel", (event) => {
+      event.preventDefault();
+      this.zoom(2 ** (-event.deltaY / 300), event.offsetX, event.offsetY);
+    }, { passive: false });
+  }
+
+  shipAt(x, y) {
+    let [nearest, least] = [null, 9];
+    for (const ship of this.ships) {
+      const [shipX, shipY] = this.toPixel(this.nearView(ship.lon), ship.lat);
+      const apart = Math.hypot(shipX - x, shipY - y);
+      if (apart < least) [nearest, least] = [ship, apart];
+    }
+    return nearest;
+  }
+
+  showTip(x, y) {
+    const { bbox: [west, south], resolution, columns } = this.field;
+    const [lon, lat] = this.toPlace(x, y);
+    const [column, row] = [lon - west, lat - south].map((degrees) => Math.floor(degrees / resolution));
+    const value = column >= 0 && column < columns && this.valueOf.get(row * columns + column);
+    this.tip.hidden = !value;
+    if (!value) return;
+    this.tip.textContent = `${significant(value)} ${this.unit}`;
+    this.tip.style.left = `${Math.min(x + 12, this.canvas.clientWidth - this.tip.offsetWidth)}px`;
+    this.tip.style.top = `${y + 14}px`;
+  }
+}
