@@ -18,6 +18,7 @@ from steam.methods import Method
 from steam.workers import BatchSizes
 
 _UNKNOWN = -1
+_MOST_MERGED = 500  # ships that are estimated again while a message waits
 WORLD = Raster(-180.0, -90.0, 360.0, 1, 1)
 
 
@@ -158,7 +159,9 @@ class Running:
 
     def _describe(self, rows: np.ndarray) -> None:
         if len(rows):
-            while self._groups[1:] and len(self._groups[-1].rows) <= 2 * len(rows):
+            while self._groups[1:] and len(self._groups[-1].rows) <= min(
+                2 * len(rows), _MOST_MERGED
+            ):
                 rows = np.union1d(rows, self._groups.pop().rows)
             traffic = self._traffic
             mmsis, observer = traffic.tracker.mmsi[rows].tolist(), traffic.observer.select(rows)
