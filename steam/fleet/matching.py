@@ -12,6 +12,7 @@ from steam.fleet.estimate import SMALL_CRAFT, estimate, ship_classes
 from steam.fleet.register import Register
 from steam.fleet.ship import Ship
 from steam.fleet.ship_types import class_of_ais_type
+from steam.fleet.stacks import typical_stack_height_m
 
 _TELLS_WHAT_IT_IS = {"ship_type", "length_m", "beam_m", "gt", "dwt", "main_kw"}
 _MAX_LENGTH_M = 460.0  # no ship is longer, so these are settings left at their extremes
@@ -41,7 +42,7 @@ class Known(NamedTuple):
         guess = "estimated" if self.is_identified else "default"
         assumed, sources = _provenance(tuple(values), tuple(self.sources.items()), guess)
         return Ship(
-            **{**values, **fields},
+            **{"stack_height_m": typical_stack_height_m(values["length_m"]), **values, **fields},
             flag=_flag_of(values["mmsi"]),
             particulars=self.origin,
             estimated_fields=assumed,
@@ -56,7 +57,7 @@ def _provenance(
 ) -> tuple[tuple[str, ...], Mapping[str, str]]:
     """The estimated fields, and every field's source. A fleet has few patterns, and shares them."""
     assumed = tuple(sorted(set(fields) - dict(known).keys()))
-    return assumed, dict.fromkeys(("ship_type", *assumed), guess) | dict(known)
+    return assumed, dict.fromkeys(("ship_type", "stack_height_m", *assumed), guess) | dict(known)
 
 
 def gather(
