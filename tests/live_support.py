@@ -23,7 +23,7 @@ from steam.options import load_options
 from tests.support import Fix, position_line
 
 STEAM_AIS = (sys.executable, "-m", "steam")
-PATIENCE_S = 25  # enough to compile on a busy machine
+PATIENCE_S = 180  # enough to compile on a busy machine
 
 _NO_PROXY = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 

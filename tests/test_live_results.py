@@ -287,7 +287,7 @@ def test_a_stamp_in_the_future_moves_neither_the_clock_nor_the_period(tmp_path, 
 def test_a_full_reorder_buffer_lets_the_oldest_go(tmp_path, monkeypatch):
     monkeypatch.setattr(reorder, "MOST_WAITING", 10)
     fixes = voyage(12)
-    summary = fed(tmp_path / "live", as_text(fixes))
+    fed(tmp_path / "live", as_text(fixes))
     assert_equals_run(tmp_path / "live", run(tmp_path, fixes))
     between = [fixes[index]._replace(time_s=fixes[index].time_s + 1) for index in (40, 55)]
     summary = fed(tmp_path / "live", as_text(between))
@@ -307,6 +307,16 @@ def test_filters_and_gear_that_names_itself_late(tmp_path):
     )
     assert_equals_run(tmp_path / "live", result)
     assert summary["records"]["rejected"] == {"not_a_ship": 61, "filtered_out": 122}
+
+
+def test_a_projected_grid_with_layers_and_an_hour_of_nothing_but_a_hidden_ship(tmp_path):
+    fixes = [*moored(5), *later(voyage(5, mmsi=MMSI + 1), 5 * DAY + 2 * HOUR)]
+    options = {"grid": "EPSG:3035", "resolution": 5000, "split": "height", "step": "1h"}
+    options["exclude_mmsi"] = MMSI + 1
+    for part in in_parts(as_text(fixes), 2):
+        fed(tmp_path / "live", part, **options)
+    assert_equals_run(tmp_path / "live", run(tmp_path, fixes, **options))
+    assert len(list(tmp_path.glob("live/daily/*"))) == 1
 
 
 def test_replay_keeps_the_pace_and_lets_a_late_client_catch_up(tmp_path):

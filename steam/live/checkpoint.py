@@ -14,6 +14,7 @@ from steam.options import Options
 
 FORMAT_VERSION = 1  # of all in the folder `state`, the records in its arrays and leg files included
 
+_GRID_OPTIONS = ("bbox", "resolution", "step", "grid", "extent", "split", "layers")
 _WAY_OUT = "Give another --out; steam-ais run can reprocess this folder's journal."
 
 
@@ -43,7 +44,7 @@ def _binding_options(options: Options, has_final_days: bool) -> dict[str, Any]:
         },
     }
     if has_final_days:
-        binding |= {f"--{name}": getattr(options, name) for name in ("bbox", "resolution", "step")}
+        binding |= {f"--{name}": getattr(options, name) for name in _GRID_OPTIONS}
     return msgspec.json.decode(msgspec.json.encode(binding))
 
 

@@ -13,9 +13,10 @@ import netCDF4
 import numpy as np
 
 from grids.accumulator import sum_into_slabs
-from grids.raster import Raster
+from grids.raster import AnyRaster, Raster
 from grids.time_axis import TimeAxis
 from grids.waves.field import WaveField
+from kernels.errors import InputError
 from kernels.records import DAY_MS, HOUR_MS, LEG
 from steam import result_files, summary
 from steam.accounting import account_for, active_vessels
@@ -30,7 +31,9 @@ from steam.live.running import Baseline, MapLayer
 from steam.live.traffic import Ending, Snapshot
 from steam.options import Options
 from steam.progress import Progress
+from steam.rasters import fitted_raster
 from steam.roster import Roster
+from steam.splitting import Splitter
 from steam.tracker import Tracker
 from steam.tracking import Extent, fixes_as_legs
 from steam.vessel_table import Vessels, write_vessels
@@ -59,6 +62,16 @@ class _Traffic:
 
 def day_of(time_ms: int) -> str:
     return str(np.datetime64(time_ms // DAY_MS, "D"))
+
+
+def final_raster(days: FinalDays, options: Options) -> AnyRaster:
+    raster = fitted_raster(options, days.traffic_box)
+    if (raster.rows, raster.columns) != days.shape:
+        raise InputError(
+            f"--grid {options.grid}: is no longer the grid of the final days. "
+            "Restore its file, or give another --out."
+        )
+    return raster
 
 
 class Inventory:
@@ -95,10 +108,12 @@ class Inventory:
             extent = self._extent(self._legs, is_whole=True)
             raster, _ = self._fit_grid(extent)
             step = self._means.options.step or _FINAL_STEP
-            days = FinalDays(extent.period_ms[0], end_ms, raster, step, {})
+            shape = raster.rows, raster.columns
+            days = FinalDays(extent.period_ms[0], end_ms, extent.box, shape, step, {})
+        raster = final_raster(days, self._means.options)
         for start_ms in sorted({hour * HOUR_MS // DAY_MS * DAY_MS for hour in legs.hours()}):
             axis = TimeAxis.covering(days.step, start_ms, start_ms + DAY_MS)
-            gridding = self._gridding(self._legs_between(*axis.period_ms), days.raster, axis)
+            gridding = self._gridding(self._legs_between(*axis.period_ms), raster, axis)
             self._write_grid(folder / f"emissions-{day_of(start_ms)}.nc", gridding, False)
         totals = self._totals
         days = msgspec.structs.replace(days, end_ms=end_ms, outside_kg=totals.outside_grid_kg)
@@ -112,7 +127,8 @@ class Inventory:
             raster, axis = self._fit_grid(extent)
         else:
             first_ms, last_ms = (max(days.end_ms, each) for each in extent.period_ms)
-            raster, axis = days.raster, TimeAxis.covering(days.step, first_ms, last_ms)
+            raster = final_raster(days, self._means.options)
+            axis = TimeAxis.covering(days.step, first_ms, last_ms)
             extent.set_period(Options(start=summary.iso_time(days.start_ms)))
         gridding = self._gridding(legs, raster, axis)
         self._write_grid(folder / result_files.GRID, gridding, True)
@@ -143,11 +159,15 @@ class Inventory:
         last_fixes = self._traffic.tracker.last_fixes[self._is_shown]
         return extent if is_found else Extent(fixes_as_legs(last_fixes))
 
-    def _fit_grid(self, extent: Extent) -> tuple[Raster, TimeAxis]:
+    def _fit_grid(self, extent: Extent) -> tuple[AnyRaster, TimeAxis]:
         return fit_grid(self._means.options, extent, len(self._fleet.method.species))
 
-    def _gridding(self, legs: LegView, raster: Raster, axis: TimeAxis) -> Gridding:
-        return Gridding(legs, self._fleet.method, self._means.waves, raster, axis)
+    def _gridding(self, legs: LegView, raster: AnyRaster, axis: TimeAxis) -> Gridding:
+        method, options = self._fleet.method, self._means.options
+        splitter = None
+        if options.split:
+            splitter = Splitter(method, self._is_shown, options.split, options.layers)
+        return Gridding(legs, method, self._means.waves, raster, axis, splitter)
 
     def _write_grid(self, path: Path, gridding: Gridding, is_provisional: bool) -> None:
         attributes = summary.grid_attributes(self._means.options, self._traffic.decoded)
@@ -177,15 +197,16 @@ class Inventory:
             "final_kg": {name: self.ledger.mass_kg(name) for name in species},
         }
 
-    def _baseline(self, grid: Raster, period_ms: tuple[int, int]) -> Baseline:
+    def _baseline(self, grid: AnyRaster, period_ms: tuple[int, int]) -> Baseline:
         """The map has the settled legs alone: the running totals add the others."""
+        own_deg = grid.resolution_deg if isinstance(grid, Raster) else 0.0
         fitted_deg = Raster.covering(grid.box, None).resolution_deg
-        raster = Raster.covering(grid.box, max(grid.resolution_deg, fitted_deg))
+        raster = Raster.covering(grid.box, max(own_deg, fitted_deg))
         first_ms, last_ms = period_ms
         start_ms = max(first_ms, (last_ms // HOUR_MS - _MAP_HOURS) * HOUR_MS)
         legs = replace(self._legs_between(start_ms, 1 << 52), unsettled={})
         axis, method = TimeAxis.covering("total", start_ms, last_ms), self._fleet.method
-        emitted = self._gridding(legs, raster, axis)._emitted(
+        emitted = Gridding(legs, method, self._means.waves, raster, axis)._emitted(
             self._means.workers, Progress(shown=False), ""
         )
         slabs = sum_into_slabs(map(Totals(method, len(method.ships)).add, emitted), raster.size)

@@ -6,7 +6,7 @@ import msgspec
 import numpy as np
 
 from grids.accumulator import Deposits
-from grids.raster import Raster
+from grids.raster import Box
 from kernels.raster import OUTSIDE
 from steam.engine import Emitted, Totals
 from steam.methods import Method
@@ -17,7 +17,8 @@ class FinalDays(msgspec.Struct, frozen=True):
 
     start_ms: int  # of the first leg
     end_ms: int
-    raster: Raster
+    traffic_box: Box  # that the grid was fitted to
+    shape: tuple[int, int]
     step: str
     outside_kg: dict[str, float]
 

@@ -108,11 +108,11 @@ class Running:
     def _adopt(self, baseline: Baseline) -> None:
         is_same_map = baseline.layer.raster == self._layer.raster
         self._layer, self._open_from_ms = baseline.layer, baseline.open_from_ms
-        self._groups, self._group_of[:] = [], _UNKNOWN
-        self._join(np.arange(len(baseline.by_vessel)), baseline.fleet)
+        everyone = _Group(np.arange(len(baseline.by_vessel)), baseline.fleet.method)
+        self._regroup(everyone, baseline.fleet)
         unsettled, since, self._settled = self._new_sums(), self._since_refresh, self._new_sums()
-        self._emit(baseline.unsettled_legs, unsettled)
-        self._group_of[list(self._described)] = _UNKNOWN
+        legs = baseline.unsettled_legs
+        self._emit_group(legs[baseline.fleet.is_wanted[legs["vessel"]]], everyone, (unsettled,))
 
         vessels = len(self._group_of)
         found = np.column_stack([baseline.by_vessel[name] for name in self._columns])
@@ -120,6 +120,16 @@ class Running:
         self._settled.rows(len(found))[:] += found
         self._settled.map_kg = baseline.layer.mass_kg + (since.map_kg if is_same_map else 0.0)
         self.begin_anew()
+
+    def _regroup(self, everyone: _Group, fleet: Fleet) -> None:
+        """Vessels that came or described themselves during the refresh stay in their groups."""
+        is_newer = np.arange(len(self._group_of)) >= len(everyone.rows)
+        is_newer[list(self._described)] = True
+        stays = is_newer & (self._group_of != _UNKNOWN)
+        numbers, kept = np.unique(self._group_of[stays], return_inverse=True)
+        self._groups = [everyone, *(self._groups[number] for number in numbers)]
+        self._group_of[stays] = 1 + kept
+        self._join(0, fleet, np.flatnonzero(~is_newer))
 
     def now(self) -> Now:
         with self._traffic.lock:
@@ -165,25 +175,31 @@ class Running:
                 rows = np.union1d(rows, self._groups.pop().rows)
             traffic = self._traffic
             mmsis, observer = traffic.tracker.mmsi[rows].tolist(), traffic.observer.select(rows)
-            self._join(rows, self._model.fleet(mmsis, traffic.notes.said, observer))
+            fleet = self._model.fleet(mmsis, traffic.notes.said, observer)
+            self._groups.append(_Group(rows, fleet.method))
+            self._join(len(self._groups) - 1, fleet, np.arange(len(rows)))
 
-    def _join(self, rows: np.ndarray, fleet: Fleet) -> None:
-        self._group_of[rows], self._is_wanted[rows] = len(self._groups), fleet.is_wanted
-        self._groups.append(_Group(rows, fleet.method))
-        self._ships.update(zip(rows.tolist(), fleet.method.ships, strict=True))
-        for ship in fleet.method.ships:
-            self._exclusions.pop(ship.mmsi, None)
-        self._exclusions |= fleet.exclusions
+    def _join(self, number: int, fleet: Fleet, members: np.ndarray) -> None:
+        """Some of a group's fleet are known by that group from now on."""
+        rows = self._groups[number].rows[members]
+        self._group_of[rows], self._is_wanted[rows] = number, fleet.is_wanted[members]
+        for row, member in zip(rows.tolist(), members.tolist(), strict=True):
+            ship = self._ships[row] = fleet.method.ships[member]
+            if ship.mmsi in fleet.exclusions:
+                self._exclusions[ship.mmsi] = fleet.exclusions[ship.mmsi]
+            else:
+                self._exclusions.pop(ship.mmsi, None)
 
     def _emit(self, legs: np.ndarray, *targets: _Sums) -> None:
         self._describe(np.unique(legs["vessel"][self._group_of[legs["vessel"]] == _UNKNOWN]))
         legs = legs[self._is_wanted[legs["vessel"]]]
         numbers = self._group_of[legs["vessel"]]
         for number, group in enumerate(self._groups):
-            if len(own := legs[numbers == number]):
-                self._emit_group(own, group, targets)
+            self._emit_group(legs[numbers == number], group, targets)
 
     def _emit_group(self, legs: np.ndarray, group: _Group, targets: tuple[_Sums, ...]) -> None:
+        if not len(legs):
+            return
         legs["vessel"] = group.rows.searchsorted(legs["vessel"])
         engine = Engine(group.method, self._layer.raster, BatchSizes().legs)
         emitted = engine.emit(legs, Window(np.array([self._open_from_ms, LATEST_MS]), 0), [])

@@ -7,11 +7,12 @@ import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, closing
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from grids.limits import check_raster_fits
-from grids.raster import Raster
+from grids.splits import MODE
 from grids.time_axis import TimeAxis
 from grids.waves.field import WaveField
 from ingest.feeds.addresses import open_feed
@@ -34,6 +35,8 @@ from steam.live.traffic import LiveTraffic, Notes, Snapshot
 from steam.methods import METHODS
 from steam.options import Options
 from steam.preparation import _open_waves
+from steam.rasters import given_raster
+from steam.splitting import modes_of
 from steam.workers import BatchSizes, Workers
 
 _POLL_S = 0.05
@@ -71,15 +74,19 @@ def run_service(
 def _check_options(options: Options) -> None:
     if sys.platform == "win32":
         raise InputError("steam-ais live needs Linux or macOS. On Windows, use Docker or WSL.")
-    if options.start or options.end:
-        raise InputError("A live service has no period. Take start and end out of --config.")
+    for name in filter(partial(getattr, options), ("start", "end", "legs")):
+        raise InputError(
+            f"--config: a live service has no option {name}. Take it out; steam-ais run on the "
+            "service's journal has it."
+        )
     if options.step and DAY_MS not in TimeAxis.covering(options.step, 0, 2 * DAY_MS).edges_ms:
         raise InputError(
             f"--step {options.step}: a live grid is split into days. "
             "Give a step that divides a day, such as 10min, 1h or 1d."
         )
-    if options.box:
-        raster = Raster.covering(options.box, options.resolution)
+    if MODE in options.split:
+        modes_of(METHODS[options.method].amounts)
+    if raster := given_raster(options):
         check_raster_fits(raster, len(METHODS[options.method].species))
 
 

@@ -21,7 +21,7 @@ def land_outline(box: Box) -> list[list[float]]:
     stride = math.ceil(across_deg * CELLS_PER_DEGREE / _SAMPLES_ACROSS)
     columns = _cells_between(box.west + 180, box.east + 180, stride)
     rows = np.unique(_cells_between(90 - box.north, 90 - box.south, stride).clip(0, ROWS - 1))
-    lon_deg, lat_deg = position_deg(rows + 0.5, columns + 0.5)  # type: ignore[arg-type]
+    lon_deg, lat_deg = position_deg(rows + 0.5, columns + 0.5)
     land = _softened(_is_land(rows, columns % COLUMNS))
     contours = contourpy.contour_generator(lon_deg, lat_deg, land, fill_type="ChunkCombinedOffset")
     (points,), (starts,) = cast(Any, contours.filled(0.5, 2.0))
