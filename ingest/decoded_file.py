@@ -17,7 +17,7 @@ import pyarrow.parquet as pq
 from ingest.arrow_columns import from_values
 from ingest.labels import Labels
 from ingest.reading import KnownVessel
-from ingest.statics import StaticData
+from ingest.statics import MARITIME_FIELDS, StaticData
 from kernels.errors import InputError
 from kernels.records import NO_SPEED, UNITS_PER_DEGREE
 
@@ -51,13 +51,16 @@ def write_decoded(
     def identity_of(mmsi: int) -> int | str:
         return labels.get(mmsi, f"{mmsi:09}") if labels else mmsi
 
+    def maritime(mmsi: int) -> tuple[Any, ...]:
+        return static_of(mmsi)[:MARITIME_FIELDS]
+
     identity = {"id": pa.string()} if labels else {"mmsi": pa.int32()}
     schema, counts = pa.schema(identity | _REPORT_COLUMNS | _STATIC_COLUMNS), Counter[int]()
     with _writer(path, schema) as writer:
         for reports in batches:
             distinct, rows, sizes = np.unique(reports["mmsi"], False, True, True)
             counts.update(dict(zip(distinct.tolist(), sizes.tolist(), strict=True)))
-            vessels = [(identity_of(mmsi), *static_of(mmsi)) for mmsi in distinct.tolist()]
+            vessels = [(identity_of(mmsi), *maritime(mmsi)) for mmsi in distinct.tolist()]
             columns = list(map(list, zip(*vessels, strict=True)))
             own = pa.table(columns, schema=pa.schema(identity | _STATIC_COLUMNS)).take(rows).columns
             writer.write_table(
@@ -66,7 +69,12 @@ def write_decoded(
         description = {
             "format_version": FORMAT_VERSION,
             "simulated": is_simulated,
-            "vessels": [(identity_of(mmsi), n, static_of(mmsi)) for mmsi, n in counts.items()],
+            "vessels": [(identity_of(mmsi), n, maritime(mmsi)) for mmsi, n in counts.items()],
+            "inland": {
+                identity_of(mmsi): static_of(mmsi)[MARITIME_FIELDS:]
+                for mmsi in counts
+                if static_of(mmsi).eri_type
+            },
         }
         writer.add_key_value_metadata({_KEY: json.dumps(description)})
 
@@ -108,9 +116,12 @@ def read_description(footer: pq.FileMetaData, label: str, labels: Labels) -> dic
         raise InputError(
             f"{label}: was written by a later version of steam-ais. Upgrade to read it."
         )
+    inland = description.get("inland", {})
     vessels = tuple(
         KnownVessel(
-            labels.number_of(name) if isinstance(name, str) else name, StaticData(*static), count
+            labels.number_of(name) if isinstance(name, str) else name,
+            StaticData(*static, *inland.get(str(name), ())),
+            count,
         )
         for name, count, static in description["vessels"]
     )

@@ -6,7 +6,7 @@ import numpy as np
 
 from ingest.distinct import as_cells, keys_of
 from ingest.reading import Batch, Reading, Settings
-from ingest.statics import StaticData, StaticRows, static_data
+from ingest.statics import UNKNOWN_ERI_TYPE, StaticData, StaticRows, static_data
 from ingest.streams import ByteStream
 from ingest.text import Block, cut_at_lines
 from kernels.ais_payload import ALPHABET
@@ -22,7 +22,8 @@ SIMULATION_MARK = "# SIMULATED AIS"
 _TYPICAL_BYTES_PER_REPORT = 45
 _TYPICAL_BYTES_PER_STATIC = 400
 _ARMOUR = bytes.maketrans(bytes(range(64)), ALPHABET)
-_CHARACTERS_BY_TYPE = {5: 71, 19: 52, 24: 28}
+_CHARACTERS_BY_TYPE = {5: 71, 8: 28, 19: 52, 24: 28}
+_LOAD_STATES = {1.0: "loaded", 2.0: "empty"}
 
 
 def read_log(stream: ByteStream, label: str, settings: Settings) -> Reading:
@@ -88,6 +89,14 @@ def _decode_static(sextets: bytes) -> tuple[int, StaticData]:
     def number(field: str) -> float:
         return float(getattr(message, field, None) or 0)
 
+    if message.msg_type == 8:
+        return message.mmsi, StaticData(
+            eri_type=int(number("shiptype")) or UNKNOWN_ERI_TYPE,
+            inland_length_m=number("length") or None,
+            inland_beam_m=number("beam") or None,
+            inland_draught_m=number("draught") or None,
+            load_state=_LOAD_STATES.get(number("loaded")),
+        )
     return message.mmsi, static_data(
         imo=number("imo"),
         name=getattr(message, "shipname", None) or "",

@@ -4,7 +4,7 @@ import csv
 import io
 import re
 import unicodedata
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -59,6 +59,30 @@ def read_sheet(path: str, key_columns: Collection[str]) -> Sheet:
     raise InputError(
         f"{path}: no column is named {' or '.join(key_columns)}. Add a header row that names one."
     )
+
+
+def sheet_in_memory(table: Any, name: str) -> Sheet:
+    """An Arrow table, a DataFrame, or some mappings that each stand for a row."""
+    import pyarrow as pa
+
+    if hasattr(table, "to_dict"):  # a DataFrame, whose columns may mix text and numbers
+        records = table.to_dicts() if hasattr(table, "to_dicts") else table.to_dict("records")
+    elif hasattr(table, "__arrow_c_stream__"):
+        records = pa.table(table).to_pylist()
+    else:
+        records = list(table) if isinstance(table, Iterable) else [table]
+    if not all(isinstance(record, Mapping) for record in records):
+        raise InputError(f"{name}: is not a table. Give a file, a DataFrame or a list of dicts.")
+    headings = list(dict.fromkeys(heading for record in records for heading in record))
+    rows = (
+        [
+            None if str(record.get(each)) in ("NaT", "<NA>") else record.get(each)
+            for each in headings
+        ]
+        for record in records
+    )
+    body = _body(name, enumerate(rows, 1), len(headings))
+    return Sheet(name, list(map(snake_case, headings)), list(body))
 
 
 def _trimmed(text: str) -> str | None:

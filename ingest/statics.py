@@ -10,6 +10,7 @@ from ingest.distinct import DistinctKeys
 from kernels.distinct import NEVER_MS
 
 NOT_A_VESSEL_TYPE = 1008  # as an AIS type: NOAA's code for that
+UNKNOWN_ERI_TYPE = 8000
 
 _IMO_NUMBERS = range(1_000_000, 10_000_000)
 
@@ -24,9 +25,19 @@ class StaticData(NamedTuple):
     beam_m: float | None = None
     draught_m: float | None = None
 
+    # From the message of inland AIS, whose sizes are finer and may be those of a whole convoy.
+    eri_type: int | None = None  # never None if it sent one
+    inland_length_m: float | None = None
+    inland_beam_m: float | None = None
+    inland_draught_m: float | None = None
+    load_state: str | None = None  # loaded or empty
+
     @property
     def tells_what_it_is(self) -> bool:
-        return bool(self.ais_type or self.length_m or self.beam_m)
+        return bool(self.ais_type or self.length_m or self.beam_m or self.eri_type)
+
+
+MARITIME_FIELDS = StaticData._fields.index("eri_type")  # the number of those that come first
 
 
 def static_data(
@@ -103,9 +114,8 @@ def settle(claims: list[Claim]) -> StaticData:
 
 def is_disputed(claims: list[Claim]) -> bool:
     """Whether a field flickers. The draught may change."""
-    return len(claims) > 1 and any(
-        len(_votes(claims, field)) > 1 for field in StaticData._fields if field != "draught_m"
-    )
+    fields = (each for each in StaticData._fields[:MARITIME_FIELDS] if each != "draught_m")
+    return len(claims) > 1 and any(len(_votes(claims, field)) > 1 for field in fields)
 
 
 def first_described_ms(claims: list[Claim]) -> int | None:

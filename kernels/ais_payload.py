@@ -17,6 +17,7 @@ _SEXTETS[list(ALPHABET)] = range(64)
 _LONG_RANGE_NO_SPEED = 63
 _LONG_RANGE_UNIT = 1000  # type 27 counts in 1/600 degree
 _WORD_BITS = 60  # ten characters
+_INLAND_APPLICATION = 200 << 6 | 10  # DAC 200, FI 10
 
 
 class Payload(NamedTuple):
@@ -85,6 +86,14 @@ def _signed(words: tuple[int, int], first_bit: int, width: int) -> int:
 
 
 @inline
+def is_inland_static(payload: Payload) -> bool:
+    """A binary broadcast with an inland vessel's static and voyage data (UNECE SC.3/176)."""
+    if message_type(payload) != 8:
+        return False
+    return _unsigned((_word(payload, 0), 0), 40, 16) == _INLAND_APPLICATION
+
+
+@inline
 def decode_position(payload: Payload, report: Record) -> bool:
     """Fill in a report. False if the message is damaged or ends before the last field in use."""
     words = _word(payload, 0), _word(payload, 10)
@@ -136,6 +145,8 @@ def copy_static(payload: Payload, sextets: Array) -> bool:
     elif kind == 19:
         _clear_bits(sextets, 38, 143)  # position, speed and course
         needed_bits = 301
+    elif kind == 8:
+        needed_bits = 157  # the quality of its sensors follows
     else:
         part = sextets[6] >> 2 & 0b11
         if part > 1:  # only A and B exist

@@ -82,7 +82,7 @@ def _sulphur_pct(burner: Record, rules: Rules) -> float:
 
 
 @inline
-def _must_switch_fuel(burner: Record, rules: Rules) -> bool:
+def must_switch_fuel(burner: Record, rules: Rules) -> bool:
     """Limits come as float32, which holds 0.1 only nearly."""
     is_strict = rules.limit_pct < _RESIDUAL_DOWN_TO_PCT
     is_bound = burner.is_residual and burner.obeys_limit and burner.sox_left == 1
@@ -90,7 +90,7 @@ def _must_switch_fuel(burner: Record, rules: Rules) -> bool:
 
 
 @inline
-def _sulphur_burnt_and_emitted_pct(burner: Record, rules: Rules) -> tuple[float, float]:
+def sulphur_burnt_and_emitted_pct(burner: Record, rules: Rules) -> tuple[float, float]:
     """A scrubber lets the fuel exceed the limit, and takes out at least as much as that needs."""
     burnt_pct = _sulphur_pct(burner, rules)
     limit_pct = rules.limit_pct if burner.obeys_limit else math.inf
@@ -163,8 +163,8 @@ def _write_particle_rates(rates: Record, burner: Record, sulphur_pct: float) -> 
 @inline
 def write_rates(rates: Record, burners: Array, rules: Rules) -> None:
     """`burners` holds one engine twice: on its own fuel, and on distillate."""
-    burner = burners[1 if _must_switch_fuel(burners[0], rules) else 0]
-    burnt_pct, emitted_pct = _sulphur_burnt_and_emitted_pct(burner, rules)
+    burner = burners[1 if must_switch_fuel(burners[0], rules) else 0]
+    burnt_pct, emitted_pct = sulphur_burnt_and_emitted_pct(burner, rules)
     rates.fuel, rates.co2 = burner.fuel, burner.fuel * burner.co2_per_fuel
     rates.sox = burner.fuel * emitted_pct / 100 * SO2_PER_SULPHUR
     rates.nox = _nox_kg_per_kwh(burner, rules.tiers)

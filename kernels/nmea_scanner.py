@@ -6,6 +6,7 @@ from kernels.ais_payload import (
     Payload,
     copy_static,
     decode_position,
+    is_inland_static,
     is_position,
     is_static,
     message_type,
@@ -74,8 +75,8 @@ def _take_message(
 ) -> None:
     tally = findings.tally[0]
     kind = message_type(payload)
-    static_is_sound = False
-    if is_static(kind):
+    has_static, static_is_sound = is_static(kind) or is_inland_static(payload), False
+    if has_static:
         row = min(tally.static_payloads, len(findings.static_payloads) - 1)
         static_is_sound = copy_static(payload, findings.static_payloads[row])
         findings.static_times_ms[row] = time_ms
@@ -90,7 +91,7 @@ def _take_message(
             tally.malformed += lines
     elif static_is_sound:
         tally.static += lines
-    elif is_static(kind) or not 1 <= kind < 64:
+    elif has_static or not 1 <= kind < 64:
         tally.malformed += lines
     else:
         tally.other_message_type += lines

@@ -26,7 +26,7 @@ BAND = record_dtype(
     up_to_kn="f8", **dict.fromkeys(("port", "tanker_port", "quay", "coast", "open_sea"), "i1")
 )
 NO_MODE = -1
-_PORT_NM, _NEAR_NM, _SHORE_NM = 1.0, 5.0, 0.3
+PORT_NM, _NEAR_NM, SHORE_NM = 1.0, 5.0, 0.3
 
 SHIP = record_dtype(
     main_kw="f8",
@@ -84,6 +84,7 @@ class _Situation(NamedTuple):
     sea: Record
     place: Record
     era: Record
+    load: float  # of the main engine under way; NaN where the cube law gives it
 
 
 class Fleet(NamedTuple):
@@ -109,11 +110,11 @@ class Constants(NamedTuple):
 
 @inline
 def _mode_at(band: Record, place: Record, ship: Record) -> int:
-    if place.port_nm <= _PORT_NM:
+    if place.port_nm <= PORT_NM:
         return band.port
     if place.port_nm <= _NEAR_NM and ship.is_liquid_tanker and band.tanker_port != NO_MODE:
         return band.tanker_port
-    if place.coast_nm <= _SHORE_NM:
+    if place.coast_nm <= SHORE_NM:
         return band.quay
     return band.coast if place.coast_nm <= _NEAR_NM else band.open_sea
 
@@ -207,12 +208,12 @@ def _add_span(
     scratch: Scratch,
 ) -> None:
     """The speed changes steadily, so the span is cut where it passes from band to band."""
-    span, sea, place, era = situation
+    span, sea, place, era, given_load = situation
     ship, record, regime = fleet.ships[span.vessel], amounts.records[index], scratch.regime[0]
     slow_kn = min(span.start_speed_kn, span.end_speed_kn)
     fast_kn = max(span.start_speed_kn, span.end_speed_kn)
     span_hours = (span.end_ms - span.start_ms) / HOUR_MS
-    has_waves = not math.isnan(sea.height_m)
+    has_waves = not math.isnan(sea.height_m) and math.isnan(given_load)
     weather = wave_power_factor(ship, sea, constants.max_speed_loss) if has_waves else ship.weather
 
     from_kn = slow_kn
@@ -229,9 +230,10 @@ def _add_span(
             _enter_regime(scratch, era, fleet, constants)
         _add_multiple(amounts.rows[index], hours, scratch.hour.rows[0])
         if mode >= MANOEUVRING:
-            load = max(
-                ship.min_load, mean_main_kw(from_kn, to_kn, ship.load_per_kn3 * weather, 1.0)
-            )
+            load = given_load
+            if math.isnan(load):
+                load = mean_main_kw(from_kn, to_kn, ship.load_per_kn3 * weather, 1.0)
+            load = max(ship.min_load, load)
             if load >= constants.off_below_load:
                 _add_main(record, hours, load, ship, scratch.rates[0], fleet.curves)
             record.wave_hours += hours if has_waves else 0.0
@@ -245,17 +247,19 @@ def emit(
     spans: Array,
     seas: Array,
     places: Array,
+    loads: Array,
     fleet: Fleet,
     constants: Constants,
     scratch: Scratch,
     amounts: Amounts,
 ) -> None:
-    """Write the AMOUNTS of every span."""
+    """Write the AMOUNTS of every span. `loads` is empty if the cube law gives them all."""
     scratch.regime[0].vessel, era = -1, 0
     for index in range(len(spans)):
         span = spans[index]
         era = era_at(constants.era_edges_ms, (span.start_ms + span.end_ms) // 2, era)
         amounts.rows[index, :] = 0.0
         amounts.records[index].distance_nm = span.distance_nm
-        situation = _Situation(span, seas[index], places[index], constants.eras[era])
+        load = loads[index] if len(loads) else math.nan
+        situation = _Situation(span, seas[index], places[index], constants.eras[era], load)
         _add_span(amounts, index, situation, fleet, constants, scratch)

@@ -55,6 +55,12 @@ def _square_at(lon_deg: float, lat_deg: float) -> int:
 
 
 @inline
+def middle_of(span: Record) -> tuple[float, float]:
+    lon_deg = wrap_deg((span.start_lon_deg + span.end_lon_deg) / 2)
+    return lon_deg, (span.start_lat_deg + span.end_lat_deg) / 2
+
+
+@inline
 def era_at(era_edges_ms: Array, time_ms: int, era: int) -> int:
     """Walks from the era of the span before, which is nearly always right."""
     while era > 0 and time_ms < era_edges_ms[era]:
@@ -132,8 +138,7 @@ def find_places(spans: Array, areas: AreaMap, ports: PortMap, coast: Coast, plac
     for index in range(len(spans)):
         span, place = spans[index], places[index]
         time_ms = (span.start_ms + span.end_ms) // 2
-        lon_deg = wrap_deg((span.start_lon_deg + span.end_lon_deg) / 2)
-        lat_deg = (span.start_lat_deg + span.end_lat_deg) / 2
+        lon_deg, lat_deg = middle_of(span)
         last_era, era = era, era_at(areas.era_edges_ms, time_ms, era)
         last_spot, spot = spot, _spot_at(lon_deg, lat_deg)
         if spot != last_spot:
@@ -142,3 +147,15 @@ def find_places(spans: Array, areas: AreaMap, ports: PortMap, coast: Coast, plac
             sulphur_pct, keel_year, is_uniform = _limits(areas, era, lon_deg, lat_deg)
         place.eca_sulphur_pct, place.tier3_keel_year = sulphur_pct, keel_year
         place.port_nm, place.coast_nm, place.in_eu_port = port_nm, coast_nm, time_ms >= eu_from_ms
+
+
+@kernel
+def find_areas(spans: Array, areas: AreaMap, indices: Array) -> None:
+    """The last area that holds each span's middle, or -1."""
+    for index in range(len(spans)):
+        lon_deg, lat_deg = middle_of(spans[index])
+        square, indices[index] = _square_at(lon_deg, lat_deg), -1
+        for listed in range(areas.patches.starts[square], areas.patches.starts[square + 1]):
+            patch = areas.patches.records[listed]
+            if _holds(patch, areas.edges, lon_deg, lat_deg):
+                indices[index] = patch.area

@@ -47,11 +47,15 @@ class Result:
         `vessels.parquet`: a row per vessel, the largest fuel use first.
     summary
         `summary.json`: totals [kg], what became of every record, and the options.
+    calls, voyages
+        `calls.csv` and `voyages.csv`, if they were asked for.
     """
 
     grid: xr.Dataset = field(repr=False)
     vessels: pa.Table = field(repr=False)
     summary: dict[str, Any]
+    calls: pa.Table | None = field(default=None, repr=False)
+    voyages: pa.Table | None = field(default=None, repr=False)
 
 
 def run(
@@ -72,6 +76,10 @@ def run(
     split: str | Iterable[str] | None = None,
     layers: str | Sequence[float] | None = None,
     legs: bool | None = None,
+    voyages: bool | None = None,
+    country: str | Iterable[str] | None = None,
+    ports: PathName | None = None,
+    waterways: PathName | Iterable[PathName] | None = None,
     input_tz: str | tzinfo | None = None,
     columns: str | Mapping[str, str] | None = None,
     date_order: Literal["dmy", "mdy", "ymd"] | None = None,
@@ -103,7 +111,7 @@ def run(
         Ship registers as CSV, xlsx or Parquet, or EU MRV workbooks. A later one wins over an
         earlier. Whatever they leave open is estimated from AIS.
     method
-        "steam" (the default), "imo4" or "steam2009".
+        "steam" (the default), "imo4", "steam2009", "emep" or "ems".
     areas
         GeoJSON files with emission control areas, to add to the built-in ones.
     waves
@@ -130,6 +138,14 @@ def run(
         The top of each layer [m], for the split by height. By default 20, 50 and 100.
     legs
         Also write every leg to `legs.parquet` in `out`.
+    voyages
+        Also find port calls and voyages, and split the totals by them. The default for "emep".
+    country
+        The reporting country's code, such as "NL", or several. Voyages between others are transit.
+    ports
+        A table of ports, to add to the built-in list.
+    waterways
+        GeoJSON files with the depth, section and current that inland vessels meet.
     input_tz
         Zone of time stamps that name none, such as "Europe/Paris". By default, UTC.
     columns
@@ -199,7 +215,11 @@ def _open_result(folder: Path, summary: dict[str, Any]) -> Result:
     import pyarrow.parquet as pq
     import xarray as xr
 
+    from steam.voyages.tables import read_stages
+
     grid = xr.open_dataset(folder / result_files.GRID, engine="netcdf4")
     if grid.nbytes <= _LOADED_UP_TO_BYTES:
         grid.load().close()
-    return Result(grid, pq.read_table(folder / result_files.VESSELS_PARQUET), summary)
+    names = (result_files.CALLS, result_files.VOYAGES)
+    stages = [read_stages(folder / name) for name in names if name in summary["files"]]
+    return Result(grid, pq.read_table(folder / result_files.VESSELS_PARQUET), summary, *stages)

@@ -1,22 +1,28 @@
 """The model that the options ask for: its registers, tables and areas, its fleet and its method."""
 
+import functools
 from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from steam.fleet.assembly import FleetAssembler, Sighting, warn_of_unknown_fuels
 from steam.fleet.behaviour import Observer
+from steam.fleet.listed import ListedShips
 from steam.fleet.matching import build_fleet
 from steam.fleet.register import read_register
 from steam.fleet.ship import Ship
 from steam.geography import GapRouter, Places
+from steam.geography.port_list import PortList
+from steam.geography.waterways import Waterways
 from steam.methods import METHODS, Method
 from steam.methods.abatement import load_techniques
-from steam.methods.operation import Setting
+from steam.methods.operation import Setting, open_sea
 from steam.methods.steam2009 import Steam2009
 from steam.options import Options
+from steam.scenarios.method import Scenario
 from steam.tables.factors import load_tables
 from steam.traffic import Traffic
+from steam.voyages.stages import Harbours
 
 
 class PaperModel:
@@ -31,6 +37,27 @@ class PaperModel:
             read_register(each, self._techniques, warn) for each in options.registers
         ]
         self.registered_mmsis = {mmsi for each in self._registers for mmsi in each.by_mmsi}
+        self.tables = load_tables(options.tables)
+        self._setting = self._new_setting()
+        self._scenario = Scenario(options.scenario, options.method, self._setting)
+
+    def _new_setting(self) -> Setting:
+        """The method knows no places, but port calls need them."""
+        places_of = Places((), self._options.geography).of if self._options.voyages else open_sea
+        return Setting(self.tables, self._techniques, places_of)
+
+    @property
+    def setting(self) -> Setting:
+        return self._setting
+
+    def listed_ships(self) -> ListedShips:
+        """For a fleet that a table lists, with no AIS."""
+        return ListedShips(self.tables, self._registers)
+
+    @functools.cached_property
+    def harbours(self) -> Harbours:
+        ports = PortList(self._options.geography.ports)
+        return Harbours(ports, self._setting.places_of, self._options.calls)
 
     @property
     def bridged_gaps(self) -> dict[str, float] | None:
@@ -49,19 +76,25 @@ class PaperModel:
         return build_fleet(mmsis, roster.statics, *self._registers, labels=roster.labels)
 
     def method(self, fleet: list[Ship]) -> Method:
+        return self._scenario.over(self._plain_method(fleet))
+
+    def _plain_method(self, fleet: list[Ship]) -> Method:
         return Steam2009(fleet, self._options.steam2009, self._techniques)
 
 
 class TodaysModel(PaperModel):
-    """`steam` and `imo4`, which also know how each ship sails, and where."""
+    """The other methods, which also know how each ship sails, and where."""
 
     def __init__(self, options: Options, warn: Callable[[str], None]) -> None:
         super().__init__(options, warn)
-        places = Places(options.areas, options.geography)
-        self._setting = Setting(load_tables(options.tables), self._techniques, places.of)
         self._observer, self._router = Observer(), GapRouter(options.geography)
         for register in self._registers:
-            warn_of_unknown_fuels(register, self._setting.tables, warn)
+            warn_of_unknown_fuels(register, self.tables, warn)
+
+    def _new_setting(self) -> Setting:
+        places = Places(self._options.areas, self._options.geography)
+        waterways = Waterways(self._options.waterways, self._options.inland)
+        return Setting(self.tables, self._techniques, places.of, waterways)
 
     @property
     def bridged_gaps(self) -> dict[str, float]:
@@ -81,9 +114,9 @@ class TodaysModel(PaperModel):
         sightings = map(
             Sighting, mmsis, map(roster.static_of, mmsis), behaviours, map(roster.labels.get, mmsis)
         )
-        return list(map(FleetAssembler(self._setting.tables, self._registers).ship, sightings))
+        return list(map(FleetAssembler(self.tables, self._registers).ship, sightings))
 
-    def method(self, fleet: list[Ship]) -> Method:
+    def _plain_method(self, fleet: list[Ship]) -> Method:
         name = self._options.method
         return METHODS[name](fleet, getattr(self._options, name), self._setting)
 
@@ -91,6 +124,9 @@ class TodaysModel(PaperModel):
 def open_model(options: Options, warn: Callable[[str], None]) -> PaperModel:
     for what in _unused_options(options):
         warn(f"The method {options.method} does not use {what}.")
+    defaults = Options()
+    if not options.voyages and (options.country or options.calls != defaults.calls):
+        warn("--country and [calls] have no effect without --voyages.")
     return (PaperModel if options.method == "steam2009" else TodaysModel)(options, warn)
 
 
@@ -101,7 +137,10 @@ def _unused_options(options: Options) -> list[str]:
         f"[{name}]: choose it with --method": name for name in METHODS if name != options.method
     }
     if options.method == "steam2009":
-        unused |= {"--areas": "areas", "[tables]": "tables", "[geography]": "geography"}
+        unused |= {"--areas": "areas", "[tables]": "tables"}
+        unused |= {} if options.voyages else {"[geography]": "geography"}
+    if options.method != "steam":
+        unused |= {"--waterways": "waterways", "[inland]": "inland"}
     if not METHODS[options.method].uses_waves:
         unused["--waves"] = "waves"
     return [what for what, key in unused.items() if getattr(options, key) != getattr(defaults, key)]

@@ -22,18 +22,32 @@ from ingest.layouts import parse_columns
 from ingest.sources import expand_home
 from kernels.errors import InputError, unreadable
 from steam import filters
-from steam.geography.parameters import PATH_PARAMETERS, GeographyParameters
+from steam.geography.parameters import PATH_PARAMETERS, GeographyParameters, InlandParameters
+from steam.geography.port_list import is_country
+from steam.geography.zones import names_a_file
 from steam.methods import METHODS
 from steam.methods.abatement import Technique
+from steam.methods.emep import EmepParameters
+from steam.methods.ems import EmsParameters
 from steam.methods.imo4 import Imo4Parameters
 from steam.methods.steam import SteamParameters
 from steam.methods.steam2009 import Steam2009Parameters
+from steam.scenarios.measures import Measure, ScenarioParameters
+from steam.voyages.parameters import CallParameters
 
 PathName = Annotated[str, Meta(min_length=1)]
 Mmsi = Annotated[int, Meta(ge=0, lt=1 << 30)]
 
-_PATH_OPTIONS = ("out", "scratch", "ships", "areas", "waves")
-_LIST_OPTIONS = ("mmsi", "exclude_mmsi", "ship_type", "exclude_ship_type", "keep", "split")
+_PATH_OPTIONS = ("out", "scratch", "ships", "areas", "waves", "waterways", "ports")
+_LIST_OPTIONS = (
+    "mmsi",
+    "exclude_mmsi",
+    "ship_type",
+    "exclude_ship_type",
+    "keep",
+    "split",
+    "country",
+)
 _DEFAULT_LAYER_TOPS_M = (20.0, 50.0, 100.0)  # the first two are those of the EMEP model's ships
 
 
@@ -61,6 +75,10 @@ class Options(Struct, frozen=True, forbid_unknown_fields=True):
     split: tuple[str, ...] = ()
     layers: tuple[Annotated[float, Meta(ge=0, le=1e5)], ...] = ()
     legs: bool = False
+    voyages: bool | None = None  # by default, only with the method emep
+    country: tuple[str, ...] = ()
+    ports: PathName | None = None  # the same as in [geography]
+    waterways: tuple[PathName, ...] = ()
     step: str | None = None
     input_tz: str = "UTC"
     columns: dict[str, str] = {}
@@ -80,6 +98,11 @@ class Options(Struct, frozen=True, forbid_unknown_fields=True):
     abatement: dict[str, Technique] = {}
     steam: SteamParameters = SteamParameters()
     imo4: Imo4Parameters = Imo4Parameters()
+    emep: EmepParameters = EmepParameters()
+    ems: EmsParameters = EmsParameters()
+    inland: InlandParameters = InlandParameters()
+    calls: CallParameters = CallParameters()
+    scenario: ScenarioParameters = ScenarioParameters()
     geography: GeographyParameters = GeographyParameters()
     tables: dict[str, PathName] = {}
 
@@ -144,6 +167,11 @@ def load_options(config: Any, given: Mapping[str, Any]) -> Options:
     split = _parse_splits(options)
     return msgspec.structs.replace(
         options,
+        voyages=options.method == "emep" if options.voyages is None else options.voyages,
+        country=_parse_countries(options.country),
+        geography=msgspec.structs.replace(
+            options.geography, ports=options.ports or options.geography.ports
+        ),
         split=split,
         layers=_parse_layers(options.layers) if splits.HEIGHT in split else (),
         step=None if options.step is None else parse_step(options.step),
@@ -154,6 +182,13 @@ def load_options(config: Any, given: Mapping[str, Any]) -> Options:
         ),
         keep=filters.parse_faults(options.keep),
     )
+
+
+def _parse_countries(codes: tuple[str, ...]) -> tuple[str, ...]:
+    for code in codes:
+        if not is_country(code.upper()):
+            raise InputError(f"--country {code}: not a country. Give {_EXAMPLES['country']}.")
+    return tuple(code.upper() for code in codes)
 
 
 def _check_extent(options: Options) -> None:
@@ -191,7 +226,7 @@ def _plain(values: Mapping[str, Any]) -> dict[str, Any]:
         if value is not None
     }
     for name, value in plain.items():
-        if name in ("waves", "areas") and isinstance(value, str):
+        if name in ("waves", "areas", "waterways") and isinstance(value, str):
             plain[name] = [value]
         elif name == "ships" and isinstance(value, list) and len(value) == 1:
             plain[name] = value[0]
@@ -226,7 +261,22 @@ def _with_paths(values: dict[str, Any], change: Callable[[str], str]) -> dict[st
     for name, keys in (("geography", PATH_PARAMETERS), ("tables", values.get("tables", ()))):
         if name in values:
             values[name] = within(values[name], keys)
+    if "scenario" in values:
+        values["scenario"] = _with_areas(values["scenario"], change)
     return values
+
+
+def _with_areas(value: Any, change: Callable[[str], str], key: str = "") -> Any:
+    """A scenario, with a change to every area in it that is a file."""
+    if isinstance(value, dict):
+        return {name: _with_areas(each, change, name) for name, each in value.items()}
+    if isinstance(value, list):
+        return [_with_areas(each, change) for each in value]
+    return (
+        change(value)
+        if key == "area" and names_a_file(str(value)) and isinstance(value, str)
+        else value
+    )
 
 
 def _items(value: Any) -> list[Any]:
@@ -294,6 +344,8 @@ _EXAMPLES = {
     "waves": "a list of files",
     "ships": "a file, or a list of files",
     "areas": "a list of GeoJSON files",
+    "waterways": "a list of GeoJSON files",
+    "country": "its two letters in ISO 3166, such as NL, or several with commas between",
     "step": "text such as 1h",
     "resolution": "the cell size in degrees, such as 0.05, or in the unit of --grid",
     "grid": "a CRS such as EPSG:32618, rotated:LON,LAT, GRIDDESC:NAME, or a NetCDF file",
@@ -318,8 +370,9 @@ def _convert(values: dict[str, Any], origin: str | None) -> Options:
 
 
 def _unknown_key(name: str, table: str) -> str:
-    defaults = Options()
-    known = (getattr(defaults, table, Technique()) if table else defaults).__struct_fields__
+    measures = {f"scenario.{each.key}": each for each in Measure.__subclasses__()}
+    own = getattr(Options(), table, Technique()) if table else Options
+    known = measures.get(table, own).__struct_fields__
     close = difflib.get_close_matches(name, known, 1)
     cure = f"Did you mean {close[0]}?" if close else f"The keys there are {', '.join(known)}."
     return f"unknown key {name}{f' in [{table}]' if table else ''}. {cure}"

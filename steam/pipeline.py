@@ -10,7 +10,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from grids.raster import Raster
 from grids.time_axis import TimeAxis
 from ingest.sources import TableSource, expand_home
 from ingest.store import HourlyStore
@@ -18,6 +17,7 @@ from kernels.errors import InputError
 from kernels.records import LEG
 from steam import result_files, summary
 from steam.accounting import account_for, active_vessels, no_positions
+from steam.efficiency.from_ais import estimate_cii
 from steam.engine import Totals
 from steam.fleet.export import write_register
 from steam.fleet.matching import doubtful_matches
@@ -28,13 +28,15 @@ from steam.options import Options
 from steam.preparation import Prepared, prepare
 from steam.progress import Progress
 from steam.publishing import file_in, staged
+from steam.result_tables import earlier_files
+from steam.scenarios.method import idle_measures
 from steam.splitting import Splitter
 from steam.tracking import Extent, file_legs, fixes_as_legs, legs_of
 from steam.traffic import Traffic
 from steam.vessel_table import Vessels, write_vessels
+from steam.voyages import attribution
+from steam.voyages.amounts import WHOLE_EARTH
 from steam.workers import BatchSizes, Workers
-
-_ONE_CELL = Raster(west_deg=-180.0, south_deg=-90.0, resolution_deg=360.0, columns=1, rows=1)
 
 
 class _Voyages(NamedTuple):
@@ -70,7 +72,8 @@ def run_inventory(
     sizes: BatchSizes | None = None,
 ) -> dict[str, Any]:
     """Write a run's files to `out`, and return its summary."""
-    optional = [result_files.LEGS] if options.legs or _had_legs(out) else []
+    asked_for = [result_files.LEGS] * options.legs + attribution.files_of(options)
+    optional = [*asked_for, *earlier_files(out)]
     prepared = prepare(inputs, [out / name for name in (*result_files.ALL, *optional)], options)
     with (
         staged(out, outdated=optional) as stage,
@@ -81,23 +84,22 @@ def run_inventory(
         attributes = summary.grid_attributes(options, traffic.decoded)
         gridding.write(stage / result_files.GRID, attributes, totals, workers, progress)
 
-        vessels = voyages.vessels(totals)
-        write_vessels(stage, vessels)
-        account = account | {"bridged_gaps": prepared.model.bridged_gaps}
+        vessels, year = voyages.vessels(totals), summary.middle_year(extent.period_ms)
+        estimates = estimate_cii(vessels.ships, vessels.amounts, year, prepared.model.tables)
+        write_vessels(stage, vessels._replace(cii=estimates))
+        by_voyage = None
+        if options.voyages:
+            by_voyage = attribution.write_voyages(
+                stage, gridding, options, prepared.model, traffic, workers, progress
+            )
+        more = {"bridged_gaps": prepared.model.bridged_gaps, "voyages": by_voyage}
+        account = account | more | {"files": [*result_files.ALL, *asked_for]}
         facts = summary.RunFacts(
             options, traffic.decoded, account, vessels, extent, gridding, totals
         )
         result = summary.summarise(facts, prepared.warnings)
         (stage / result_files.SUMMARY).write_text(json.dumps(result, indent=2) + "\n", "utf-8")
     return result
-
-
-def _had_legs(out: Path) -> bool:
-    """Whether an earlier run left its leg table here, which must not outlive its other files."""
-    try:
-        return json.loads((out / result_files.SUMMARY).read_bytes())["options"]["legs"] is True
-    except (OSError, ValueError, LookupError, TypeError):
-        return False
 
 
 def _plan_grid(voyages: _Voyages, prepared: Prepared, options: Options) -> Gridding:
@@ -124,7 +126,7 @@ def write_fleet(
         legs, extent, method, workers, *_ = voyages
         totals = Totals(method, len(method.ships))
         axis = TimeAxis.covering("total", *extent.period_ms)
-        Gridding(legs, method, prepared.waves, _ONE_CELL, axis).add_up(totals, workers, progress)
+        Gridding(legs, method, prepared.waves, WHOLE_EARTH, axis).add_up(totals, workers, progress)
         count = write_register(stage / path.name, voyages.vessels(totals))
     return path, count, prepared.warnings
 
@@ -162,4 +164,6 @@ def _follow(
             extent = Extent(fixes_as_legs(traffic.tracker.last_fixes[is_shown]))
         extent.set_period(options)
         warnings += doubtful_matches(compress(fleet, is_shown), traffic.roster.statics)
-        yield _Voyages(legs, extent, model.method(fleet), workers, traffic, account, is_shown)
+        method = model.method(fleet)
+        warnings += idle_measures(options.scenario, method, is_shown)
+        yield _Voyages(legs, extent, method, workers, traffic, account, is_shown)

@@ -29,6 +29,7 @@ def prepare(inputs: Sequence[str | TableSource], results: list[Path], options: O
     sources, wave_sources = find_inputs(inputs, options), find_sources(options.waves)
     files = [source for source in (*sources, *wave_sources) if isinstance(source, Source)]
     named = [*(source.name for source in files if not source.in_folder), *options.registers]
+    named += filter(None, [options.geography.ports])
     refuse_to_overwrite(results, named)
     if raster := given_raster(options):
         check_raster_fits(raster, len(METHODS[options.method].species))

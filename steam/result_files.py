@@ -1,4 +1,4 @@
-"""The names of the files that a run writes."""
+"""The names of the files that results are written to."""
 
 GRID = "emissions.nc"
 VESSELS_CSV = "vessels.csv"
@@ -6,5 +6,13 @@ VESSELS_PARQUET = "vessels.parquet"
 SUMMARY = "summary.json"
 ALL = (GRID, VESSELS_CSV, VESSELS_PARQUET, SUMMARY)
 LEGS = "legs.parquet"  # on request
+CALLS, VOYAGES = "calls.csv", "voyages.csv"  # on request
+
+# Of the commands that need no AIS. The method emep writes the first two as well.
+INVENTORY, SPECIATION, DETAILS = "inventory.csv", "speciation.csv", "details.csv"
+GROUPS, CHANGES = "groups.csv", "changes.csv"
+
+# A summary lists under `files` those of these that came with it.
+OPTIONAL = (GRID, LEGS, CALLS, VOYAGES, INVENTORY, SPECIATION, DETAILS, GROUPS, CHANGES)
 
 FORMAT_VERSION = 1  # of all of them together

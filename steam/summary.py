@@ -18,10 +18,13 @@ from steam.version import __version__
 from steam.vessel_table import Vessels
 
 _ORIGINS = ("register", "estimated", "default")
-_REFERENCES = {
+REFERENCES = {
     "imo4": "IMO (2020), Fourth IMO Greenhouse Gas Study",
     "steam2009": "Jalkanen et al. (2009), Atmos. Chem. Phys. Discuss. 9, 15339-15373",
+    "emep": "EMEP/EEA air pollutant emission inventory guidebook 2016, chapter 1.A.3.d",
+    "ems": "MARIN report 18717.620/1, with the factors of the EMEP/EEA guidebook 2016",
 }
+REFERENCES["steam"] = "; ".join(REFERENCES[name] for name in ("imo4", "steam2009"))
 
 
 class RunFacts(NamedTuple):
@@ -36,11 +39,13 @@ class RunFacts(NamedTuple):
 
 def grid_attributes(options: Options, decoded: Decoded) -> dict[str, str | int]:
     traffic = "SIMULATED AIS, not real traffic" if decoded.is_simulated else "AIS"
+    if scenario := _scenario_name(options):
+        traffic += f", under the SCENARIO {scenario}"
     return {
         "title": f"Ship emissions from {traffic}",
         "source": f"steam-ais {__version__}, method {options.method}",
         "history": f"Made by steam-ais {__version__}; summary.json has the inputs and options",
-        "references": _REFERENCES.get(options.method) or "; ".join(_REFERENCES.values()),
+        "references": REFERENCES[options.method],
         "comment": "The mass in a cell [kg] is flux x cell_area x the seconds in time_bnds.",
         "format_version": FORMAT_VERSION,
     }
@@ -53,6 +58,7 @@ def summarise(facts: RunFacts, warnings: list[str]) -> dict[str, Any]:
         "format_version": FORMAT_VERSION,
         "version": __version__,
         "method": options.method,
+        "scenario": _scenario_name(options),
         "simulated": decoded.is_simulated,
         "period": {"start": iso_time(first_ms), "end": iso_time(last_ms)},
         "totals_kg": totals.mass_kg,
@@ -73,6 +79,15 @@ def summarise(facts: RunFacts, warnings: list[str]) -> dict[str, Any]:
     }
     del summary["options"]["out"]
     return summary | {"warnings": warnings + _doubts(summary) + doubts_about(account)}
+
+
+def _scenario_name(options: Options) -> str | None:
+    labels = dict.fromkeys(measure.label for measure in options.scenario.measures())
+    return options.scenario.name or ", ".join(labels) or None
+
+
+def middle_year(period_ms: tuple[int, int]) -> int:
+    return int(iso_time(sum(period_ms) // 2)[:4])
 
 
 def iso_time(time_ms: int) -> str:

@@ -1,5 +1,6 @@
 """The tables that end a command."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -8,13 +9,15 @@ from rich.console import Console
 from rich.table import Table
 
 _SPECIES_LABELS = {"fuel": "Fuel", "nox": "NOx (as NO2)", "sox": "SOx (as SO2)", "co2": "CO2"}
-_SPECIES_LABELS |= {"pm25": "PM2.5", "sulphate": "Sulphate", "ash": "Ash"}
+_SPECIES_LABELS |= {"pm25": "PM2.5", "sulphate": "Sulphate", "ash": "Ash", "pcddf": "PCDD/F"}
+_SPECIES_LABELS |= {m.lower(): m for m in ("Pb", "Cd", "Hg", "As", "Cr", "Cu", "Ni", "Se", "Zn")}
+_MAIN_SPECIES = ("fuel", "co2", "nox", "sox", "pm10")
 
 _FAULTS_OF_REPORTS = ("speed_not_available", "contradicted_speed")
 _INPUTS_LISTED = 10
 
 
-def _console(is_simulated: bool) -> Console:
+def open_console(is_simulated: bool = False) -> Console:
     console = Console(markup=False, highlight=False, emoji=False, soft_wrap=True)
     if is_simulated:
         console.print("SIMULATED traffic: these are not real ships.", style="bold yellow")
@@ -22,7 +25,7 @@ def _console(is_simulated: bool) -> Console:
 
 
 def print_findings(findings: dict[str, Any]) -> None:
-    console, inputs = _console(findings["simulated"]), findings["inputs"]
+    console, inputs = open_console(findings["simulated"]), findings["inputs"]
     for each in inputs[:_INPUTS_LISTED]:
         console.print(f"{each['path']}: {', '.join(each['formats'])}; {each['records']:,} records")
     if inputs[_INPUTS_LISTED:]:
@@ -48,7 +51,7 @@ def print_findings(findings: dict[str, Any]) -> None:
 def _print_account(console: Console, account: dict[str, Any]) -> None:
     console.print(_records_table(account["records"]))
     if account["faults"]:
-        table = _table("Faults handled", "count", "")
+        table = figures_table("Faults handled", "count", "")
         for name, count in account["faults"].items():
             table.add_row(
                 name, f"{count:,}", "reports" if name in _FAULTS_OF_REPORTS else "vessels"
@@ -57,9 +60,11 @@ def _print_account(console: Console, account: dict[str, Any]) -> None:
 
 
 def print_summary(summary: dict[str, Any], out: Path) -> None:
-    console = _console(summary["simulated"])
+    console = open_console(summary["simulated"])
     period, particulars, grid = summary["period"], summary["particulars"], summary["grid"]
     console.print(f"{summary['method']}, {period['start']} to {period['end']}")
+    if summary["scenario"]:
+        console.print(f"SCENARIO: {summary['scenario']}", style="bold yellow")
     console.print(
         f"Vessels: {summary['vessels']:,} ({particulars['register']:,} from the register, "
         f"{particulars['estimated']:,} estimated, {particulars['default']:,} default)"
@@ -80,11 +85,14 @@ def print_summary(summary: dict[str, Any], out: Path) -> None:
     if summary["wave_coverage"] is not None:
         console.print(f"Wave data: {summary['wave_coverage']:.1%} of sailing hours")
     console.print(_totals_table(summary))
+    if voyages := summary.get("voyages"):
+        console.print(f"Port calls: {voyages['calls']:,}; voyages: {voyages['voyages']:,}")
+        console.print(masses_table("Category", voyages["by_category_kg"]))
     _print_account(console, summary)
     console.print(f"Results are in {out}")
 
 
-def _table(label: str, *numbers: str) -> Table:
+def figures_table(label: str, *numbers: str) -> Table:
     table = Table(label, box=box.SIMPLE_HEAD)
     for heading in numbers:
         table.add_column(heading, justify="right")
@@ -92,16 +100,33 @@ def _table(label: str, *numbers: str) -> Table:
 
 
 def _totals_table(summary: dict[str, Any]) -> Table:
-    table = _table("Totals", "tonnes", "outside the grid", "in filled gaps")
+    table = figures_table("Totals", "tonnes", "outside the grid", "in filled gaps")
     for name, mass_kg in summary["totals_kg"].items():
         masses_kg = mass_kg, summary["outside_grid_kg"][name], summary["gap_filled_kg"][name]
-        label = _SPECIES_LABELS.get(name, name.upper())
-        table.add_row(label, *(f"{each / 1000:,.3f}" for each in masses_kg))
+        table.add_row(species_label(name), *map(tonnes, masses_kg))
     return table
 
 
+def masses_table(label: str, kg_by_row: Mapping[str, Mapping[str, float]]) -> Table:
+    """The main species of some parts, in tonnes."""
+    names = [n for n in _MAIN_SPECIES if any(n in masses for masses in kg_by_row.values())]
+    table = figures_table(f"{label}, tonnes", *(species_label(name).split()[0] for name in names))
+    for row, masses_kg in kg_by_row.items():
+        table.add_row(row, *(tonnes(masses_kg[n]) if n in masses_kg else "" for n in names))
+    return table
+
+
+def species_label(name: str) -> str:
+    return _SPECIES_LABELS.get(name, name.upper())
+
+
+def tonnes(mass_kg: float) -> str:
+    """Metals and dioxins would round to nothing."""
+    return f"{mass_kg / 1000:.2e}" if 0 < abs(mass_kg) < 0.5 else f"{mass_kg / 1000:,.3f}"
+
+
 def _records_table(records: dict[str, Any]) -> Table:
-    table = _table("Records", "count", "share")
+    table = figures_table("Records", "count", "share")
     counts = {"read": records["read"]}
     counts |= {f"used: {name}": records[name] for name in ("positions", "static", "supporting")}
     counts |= {f"rejected: {reason}": count for reason, count in records["rejected"].items()}

@@ -14,6 +14,7 @@ import pyarrow.parquet as pq
 
 from kernels.operation import MODES
 from steam import result_files
+from steam.efficiency.from_ais import CiiEstimate
 from steam.fleet.ship import Ship
 from steam.inert_text import as_inert_text
 
@@ -41,6 +42,12 @@ _FINDINGS = {
     **dict.fromkeys(("id", "ship_class", "nox_tier", "registers"), _TEXT),
     **dict.fromkeys(("cruising_speed_kn", "top_speed_kn", "power_factor"), _REAL),
 }
+_CII = {  # in the order of a CiiEstimate's fields
+    "cii_estimate": _REAL,
+    "cii_required": _REAL,
+    "cii_rating_estimate": _TEXT,
+    "cii_note": _TEXT,
+}
 _DEMANDS = [f"{plant}_{mode}_kw" for plant in ("aux", "boiler") for mode in MODES]
 _WITH_SOURCE = [
     name for name in ("ship_type", *_PARTICULARS, *_MORE_PARTICULARS) if name != "estimated_fields"
@@ -59,6 +66,7 @@ class Vessels(NamedTuple):
     counts: np.ndarray  # of its tracks
     former_mmsis: Mapping[int, list[str]]  # by the MMSI in use
     is_simulated: bool
+    cii: Sequence[CiiEstimate] = ()  # none, or one for each
 
     def largest_first(self) -> np.ndarray:
         """The rows by falling fuel use. Rounding must not decide between equals."""
@@ -82,7 +90,7 @@ def write_vessels(folder: Path, vessels: Vessels) -> None:
 
 
 def _batches(vessels: Vessels) -> Iterator[Columns]:
-    fleet, amounts, gap_filled, counts, former_mmsis, is_simulated = vessels
+    fleet, amounts, gap_filled, counts, former_mmsis, is_simulated, cii = vessels
     amount_names = dict.fromkeys((*_FIRST_AMOUNTS, *(amounts.dtype.names or ())))
     order = vessels.largest_first()
     for first in range(0, len(order), _ROWS_AT_ONCE):
@@ -107,6 +115,11 @@ def _batches(vessels: Vessels) -> Iterator[Columns]:
             **{
                 f"{name}_source": (_TEXT, [ship.sources.get(name) for ship in ships])
                 for name in _WITH_SOURCE
+            },
+            "measures": (_TEXT, [ship.cell("measures") for ship in ships]),
+            **{
+                name: (kind, [cii[row][field] for row in rows.tolist()])
+                for field, (name, kind) in enumerate(_CII.items() if cii else ())
             },
             **({"note": (_TEXT, ["simulated"] * len(ships))} if is_simulated else {}),
         }

@@ -7,9 +7,12 @@ import click
 
 from kernels.errors import InputError
 from steam.commands.shared import (
+    country_option,
+    grid_options,
     model_options,
     options_from,
     plain_errors,
+    ports_option,
     print_warnings,
     quiet_option,
     reading_options,
@@ -19,20 +22,7 @@ from steam.commands.shared import (
 @click.command()
 @click.option("--out", metavar="DIR", help="Folder for the results. Required, here or in --config.")
 @model_options
-@click.option("--bbox", metavar="W,S,E,N", help="Area in degrees.  [default: fits the traffic]")
-@click.option(
-    "--resolution",
-    metavar="SIZE",
-    type=float,
-    help="Cell size in degrees, or in the unit of --grid.  [default: up to 400 cells across]",
-)
-@click.option(
-    "--grid",
-    metavar="SPEC",
-    help="GRIDDESC:NAME; a WRF, I/O API or CF file; a CRS such as EPSG:32618; or "
-    "rotated:POLE_LON,POLE_LAT.  [default: lon/lat]",
-)
-@click.option("--extent", metavar="X0,Y0,X1,Y1", help="Area in the coordinates of that CRS.")
+@grid_options
 @click.option(
     "--step", metavar="STEP", help="30s, 10min, 1h, 1d, month, total...  [default: fits the period]"
 )
@@ -41,6 +31,13 @@ from steam.commands.shared import (
 )
 @click.option("--layers", metavar="TOP,...", help="Layer tops in metres.  [default: 20,50,100]")
 @click.option("--legs", is_flag=True, default=None, help="Also write every leg to legs.parquet.")
+@click.option(
+    "--voyages/--no-voyages",
+    default=None,
+    help="Also write port calls and voyages, and split the totals by them.  [default: with emep]",
+)
+@country_option
+@ports_option
 @click.option(
     "--max-grid-gb", metavar="GB", type=float, help="Largest grid, uncompressed.  [default: 250]"
 )

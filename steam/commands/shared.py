@@ -86,16 +86,25 @@ reading_options = together(
         help="For temporary data.  [default: beside the results]",
     ),
 )
+ships_option = click.option(
+    "--ships",
+    metavar="FILE",
+    multiple=True,
+    help="Ship register (CSV, xlsx, Parquet) or EU MRV workbook; repeatable.",
+)
 model_options = together(
+    ships_option,
     click.option(
-        "--ships",
-        metavar="FILE",
-        multiple=True,
-        help="Ship register (CSV, xlsx, Parquet) or EU MRV workbook; repeatable.",
+        "--method", metavar="NAME", help="steam, imo4, steam2009, emep or ems.  [default: steam]"
     ),
-    click.option("--method", metavar="NAME", help="steam, imo4 or steam2009.  [default: steam]"),
     click.option(
         "--areas", metavar="FILE", multiple=True, help="More control areas, as GeoJSON; repeatable."
+    ),
+    click.option(
+        "--waterways",
+        metavar="FILE",
+        multiple=True,
+        help="For inland vessels, as GeoJSON; repeatable.",
     ),
     click.option(
         "--waves", metavar="FILE", multiple=True, help="NetCDF or GRIB; repeatable; quote a glob."
@@ -115,6 +124,32 @@ model_options = together(
     ),
     click.option("--exclude-ship-type", metavar="TYPE,...", multiple=True, help="All but these."),
 )
+grid_options = together(
+    click.option("--bbox", metavar="W,S,E,N", help="Area in degrees.  [default: fits the traffic]"),
+    click.option(
+        "--resolution",
+        metavar="SIZE",
+        type=float,
+        help="Cell size in degrees, or in the unit of --grid.  [default: up to 400 cells across]",
+    ),
+    click.option(
+        "--grid",
+        metavar="SPEC",
+        help="GRIDDESC:NAME; a WRF, I/O API or CF file; a CRS such as EPSG:32618; or "
+        "rotated:POLE_LON,POLE_LAT.  [default: lon/lat]",
+    ),
+    click.option("--extent", metavar="X0,Y0,X1,Y1", help="Area in the coordinates of that CRS."),
+)
+country_option = click.option(
+    "--country",
+    metavar="CODE,...",
+    help="The reporting country: voyages between others are transit.",
+)
+ports_option = click.option("--ports", metavar="FILE", help="Ports to add to the built-in list.")
+config_option = click.option(
+    "--config", metavar="FILE", help="The model's parameters and factor tables, as TOML."
+)
+json_option = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
 quiet_option = click.option("--quiet", "-q", is_flag=True, help="Print only warnings and errors.")
 
 

@@ -1,11 +1,14 @@
-"""A ship for every MMSI, for the methods `steam` and `imo4`: what is known, then estimates."""
+"""A ship for every MMSI, for all methods but `steam2009`: what is known, then estimates."""
 
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+import msgspec
+
 from ingest.statics import StaticData
 from steam.fleet.behaviour import Behaviour
 from steam.fleet.classification import Classifier, Evidence
+from steam.fleet.inland_ais import DRAUGHT_SHARES, convoy_size, with_inland_sizes
 from steam.fleet.matching import Known, gather
 from steam.fleet.particulars import Estimator
 from steam.fleet.register import Register
@@ -33,15 +36,19 @@ class FleetAssembler:
         self._tables, self._registers = tables, registers
         self._classifier, self._estimator = Classifier(tables.class_shapes), Estimator(tables)
 
-    def ship(self, sighting: Sighting) -> Ship:
+    def ship(self, sighting: Sighting, *last: Register) -> Ship:
+        """Registers that are given here win over the others."""
         mmsi, static, behaviour, label = sighting
-        known = gather(mmsi, static, self._registers, label)
+        static = with_inland_sizes(static)
+        known = gather(mmsi, static, [*self._registers, *last], label)
         self._name_fuels(known)
         _forget_if_sent(known, *_odd_proportions(static))
         stated = dict(known.values)
         if known.sources.get("ship_type") == "ais":  # the code is only a clue
             del stated["ship_type"]
-        name = self._classifier.classify(Evidence(stated, static.ais_type, behaviour))
+        name = self._classifier.classify(
+            Evidence(stated, static.ais_type, behaviour, static.eri_type)
+        )
         kind = self._tables.classes[name]
         if known.sources.get("ship_type") == "ais" and not _code_says(kind):
             known.sources["ship_type"] = "estimated"
@@ -49,6 +56,11 @@ class FleetAssembler:
         if is_a_tow or (static.length_m or 0) > kind.max_length_m:
             _forget_if_sent(known, "length_m", "beam_m", "draught_m")
         values = {"length_m": _LONGEST_TUG_M} | known.values if is_a_tow else known.values
+        if name == "inland":
+            kind = msgspec.structs.replace(kind, usual_draught=DRAUGHT_SHARES[static.load_state])
+            if convoy := convoy_size(static):
+                _forget_if_sent(known, *convoy)
+                values = convoy | known.values
         return known.as_ship(
             self._estimator.complete(values, kind, behaviour),
             ship_type=kind.ship_type,
@@ -73,9 +85,10 @@ def warn_of_unknown_fuels(
     named = {row[column] for row in rows for column in _FUEL_COLUMNS if column in row}
     unknown = sorted(named - tables.fuels_by_spelling.keys())
     if unknown:
+        known = (row.fuel for row in tables.fuels if row.burns_as)
         warn(
             f"{register.path}: these fuels are not known, and were estimated instead: "
-            f"{', '.join(unknown)}. Use {', '.join(row.fuel for row in tables.fuels)}."
+            f"{', '.join(unknown)}. Use {', '.join(known)}."
         )
 
 

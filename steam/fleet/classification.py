@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from steam.fleet.behaviour import Behaviour
+from steam.fleet.inland_ais import class_of_eri_type
 from steam.fleet.ship_types import class_of_ais_type
 from steam.tables.rows import ClassShape
 
@@ -29,6 +30,7 @@ TYPICAL_LNG_FROM_M = 250.0
 _TAIL = 4.0  # degrees of freedom: no one odd figure can rule a class out
 _CAR_FERRY_FROM_M = 60.0
 _WORKBOAT_BELOW_M = 45.0
+_SHORTEST_INLAND_M, _DEEPEST_INLAND_M = 35.0, 5.0
 _OFFSHORE_BELOW_M = 150.0  # a longer and slender "other" is a merchant ship with a wrong code
 _FAST_BOAT_KN, _FAST_FERRY_KN = 19.0, 30.0
 _TOP_OF_DESIGN_SPEED = 0.95  # below the estimator's, so that its own figure never changes a class
@@ -43,6 +45,7 @@ class Evidence(NamedTuple):
     known: Mapping[str, Any]  # from the registers and AIS, by the register's column names
     ais_type: int | None
     behaviour: Behaviour
+    eri_type: int | None = None  # if it sent the message of inland AIS
 
     @property
     def length_m(self) -> float:
@@ -108,6 +111,8 @@ class Classifier:
 
     def _guess(self, evidence: Evidence) -> str:
         code, length_m = class_of_ais_type(evidence.ais_type), evidence.length_m
+        if told := _by_inland_message(evidence, code):
+            return told
         if _has_river_hull(evidence) and code in (*CANDIDATES, "tug"):
             return "passenger" if code == "passenger" else "inland"
         if code in ("general_cargo", "oil_tanker", "other") and _keeps_to_a_river(evidence):
@@ -124,6 +129,23 @@ class Classifier:
         return code or _untyped(evidence)
 
 
+def _is_seagoing(evidence: Evidence) -> bool:
+    return evidence.behaviour.offshore_nm > 2 * _OFFSHORE_NM
+
+
+def _by_inland_message(evidence: Evidence, code: str | None) -> str | None:
+    """Seagoing ships that trade up rivers may send it too."""
+    kind = class_of_eri_type(evidence.eri_type)
+    is_too_deep = evidence.known.get("draught_m", 0) > _DEEPEST_INLAND_M
+    if evidence.eri_type is None or kind == "seagoing" or is_too_deep or _is_seagoing(evidence):
+        return None
+    if kind in ("tug", "other") and _has_river_hull(evidence):  # it sends the size of its tow
+        return "inland"
+    may_carry_cargo = code in (None, "general_cargo", "oil_tanker", "other")
+    is_a_boat = 0 < evidence.length_m < _SHORTEST_INLAND_M
+    return kind or ("inland" if may_carry_cargo and not is_a_boat else None)
+
+
 def _slenderness(evidence: Evidence) -> float:
     return evidence.length_m / evidence.known.get("beam_m", math.inf)
 
@@ -135,8 +157,8 @@ def _is_wide(evidence: Evidence) -> bool:
 def _has_river_hull(evidence: Evidence) -> bool:
     """Locks make river vessels long, narrow and shallow."""
     beam_m, draught_m = evidence.known.get("beam_m", math.inf), evidence.known.get("draught_m")
-    is_seagoing = evidence.behaviour.offshore_nm > 2 * _OFFSHORE_NM
-    if evidence.length_m < 35 or evidence.behaviour.top_speed_kn > 16 or is_seagoing:
+    is_too_fast = evidence.behaviour.top_speed_kn > 16
+    if evidence.length_m < _SHORTEST_INLAND_M or is_too_fast or _is_seagoing(evidence):
         return False
     if "imo" in evidence.known:  # a few have one, but so has every coaster
         return beam_m <= 12 and _slenderness(evidence) >= 9

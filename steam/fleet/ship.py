@@ -87,6 +87,31 @@ class Ship:
     nox_tier: str | None = None  # outside the areas that ask for Tier III
     demand_kw: tuple[float, ...] = ()  # auxiliary in each mode, then boiler
 
+    measures: tuple[str, ...] = ()  # those of the scenario that apply to it
+
+    @property
+    def uses_shore_power(self) -> bool:
+        is_fitted = "shore_power" in (*self.abatement, *(self.aux_abatement or ()))
+        return is_fitted if self.shore_power is None else self.shore_power
+
+    def knows(self, *names: str) -> bool:
+        """Whether any of these fields is more than an estimate."""
+        return any(self.sources.get(name) not in (None, "estimated", "default") for name in names)
+
+    def estimate(self, **values: float) -> None:
+        """Put a method's own estimates in, and say so."""
+        for name, value in values.items():
+            setattr(self, name, value)
+        self.sources = {**dict.fromkeys(values, "estimated"), **self.sources}
+        self.estimated_fields = tuple(sorted({*self.estimated_fields, *values}))
+
+    def forget(self, *names: str) -> None:
+        """Empty the estimates that a method does not use, so that the results do not show them."""
+        for name in names:
+            setattr(self, name, None)
+        self.sources = {name: each for name, each in self.sources.items() if name not in names}
+        self.estimated_fields = tuple(name for name in self.estimated_fields if name not in names)
+
     def cell(self, name: str) -> Any:
         """A field as a register writes it."""
         value = getattr(self, name)

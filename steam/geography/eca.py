@@ -18,14 +18,14 @@ _DATE_COLUMNS = ("area", "sulphur_from", "tier3_from", "tier3_keel_from")
 
 def load_ecas(dates_table: str | None, eca_limits: Sequence[Rule]) -> list[Area]:
     """An area that the table of dates leaves out has no rules."""
-    shapes = {snake_case(name): shape for name, shape in _shapes().items()}
+    shapes = {snake_case(name): shape for name, shape in eca_shapes().items()}
     areas = []
     for row in table_rows("eca_dates.csv", dates_table, _DATE_COLUMNS):
         shape = shapes.get(snake_case(row.text("area")))
         if shape is None:
             raise row.error(
                 "area",
-                f"{row.text('area')!r} is not built in. Use {', '.join(_shapes())}, "
+                f"{row.text('area')!r} is not built in. Use {', '.join(eca_shapes())}, "
                 "or draw it in a GeoJSON file",
             )
         areas.append(Area(shape, read_rules(row, eca_limits)))
@@ -33,7 +33,7 @@ def load_ecas(dates_table: str | None, eca_limits: Sequence[Rule]) -> list[Area]
 
 
 @functools.cache
-def _shapes() -> dict[str, Any]:
+def eca_shapes() -> dict[str, Any]:
     import shapely
 
     rings: dict[str, dict[str, list[dict[str, str]]]] = defaultdict(lambda: defaultdict(list))

@@ -1,4 +1,4 @@
-"""What a user can set about areas, ports and gaps."""
+"""What a user can set about areas, ports, gaps and waterways."""
 
 from typing import Annotated
 
@@ -26,3 +26,23 @@ class GeographyParameters(Struct, frozen=True, forbid_unknown_fields=True):
     max_inland_detour: Ratio = 2.0  # the same, where a fix is on a river, canal or lake
     under_way_kn: Speed = 3.0  # below it, the IMO's phases are berth and anchor
     short_gap_hours: Annotated[float, Meta(ge=0, le=8784)] = 2.0
+
+
+class InlandParameters(Struct, frozen=True, forbid_unknown_fields=True):
+    """The first five describe the water wherever no waterway of the user's does."""
+
+    depth_m: Annotated[float, Meta(ge=0.3, le=1000)] = 6.5  # the method's own checks have 6 to 7 m
+    width_m: Annotated[float, Meta(ge=3, le=1e5)] | None = None
+    section_m2: Annotated[float, Meta(ge=3, le=1e7)] | None = None  # else width x depth, or wide
+    current_m_s: Annotated[float, Meta(ge=0, le=6)] = 0.0
+    flow_to_deg: Annotated[float, Meta(ge=0, le=360)] | None = None
+
+    reach_m: Annotated[float, Meta(ge=0, le=5000)] = 300.0  # of a line, beyond half its width
+    pressure_coefficient: Annotated[float, Meta(ge=0, le=2)] = 0.15
+    drawdown_coefficient: Annotated[float, Meta(ge=0, le=2)] = 0.2
+    engine_life_years: Annotated[int, Meta(ge=1, le=100)] = 35  # our own
+    resistance_method: bool = True  # False: the cube law and the factors of seagoing ships
+
+    def __post_init__(self) -> None:
+        if self.current_m_s and self.flow_to_deg is None:
+            raise ValueError("current_m_s needs flow_to_deg, the bearing towards which it flows")

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from kernels.operation import PORT_NM, SHORE_NM
 from kernels.places import find_places
-from kernels.records import PLACE
+from kernels.records import PLACE, SPAN
 from steam.geography.area_files import read_areas
 from steam.geography.area_map import map_areas
 from steam.geography.areas import load_eca_limits
@@ -32,3 +33,17 @@ class Places:
         places = np.empty(len(spans), PLACE)
         find_places(spans, self._areas, self._ports, load_coast(), places)
         return places
+
+
+def spans_at(places_deg: np.ndarray, times_ms: np.ndarray) -> np.ndarray:
+    """SPANs of no length, to ask about some rows of [lon, lat]."""
+    spans = np.zeros(len(places_deg), SPAN)
+    spans["start_ms"] = spans["end_ms"] = times_ms
+    spans["start_lon_deg"] = spans["end_lon_deg"] = places_deg[:, 0]
+    spans["start_lat_deg"] = spans["end_lat_deg"] = places_deg[:, 1]
+    return spans
+
+
+def is_at_berth(places: np.ndarray) -> np.ndarray:
+    """Where a ship at rest is moored and not anchored, as the method `steam` has it."""
+    return (places["port_nm"] <= PORT_NM) | (places["coast_nm"] <= SHORE_NM)

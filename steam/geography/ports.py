@@ -1,42 +1,20 @@
-"""The world's ports, and in which of them the EU's limit at berth holds."""
+"""The ports as a kernel looks them up, and in which of them the EU's limit at berth holds."""
 
-import re
-
-import msgspec
 import numpy as np
 
 from kernels.geodesy import NM_PER_DEGREE
 from kernels.places import NEVER_MS, PORT, PortMap
 from kernels.records import FAR_NM
-from steam.geography.package_data import package_file
 from steam.geography.parameters import GeographyParameters
-from steam.geography.rows import Row, table_rows, user_rows
+from steam.geography.port_list import built_in_ports, country_in, user_ports
+from steam.geography.rows import table_rows
 from steam.geography.squares import list_by_square, squares_in_boxes
-
-Port = tuple[float, float, str]  # longitude, latitude, country
-
-
-class _Point(msgspec.Struct, gc=False):
-    coordinates: tuple[float, float]
-
-
-class _Codes(msgspec.Struct, gc=False):
-    port: str  # UN/LOCODE
-
-
-class _Feature(msgspec.Struct, gc=False):
-    geometry: _Point
-    properties: _Codes
-
-
-class _Collection(msgspec.Struct):
-    features: list[_Feature]
 
 
 def map_ports(parameters: GeographyParameters) -> PortMap:
-    listed = _built_in_ports() + (_user_ports(parameters.ports) if parameters.ports else [])
+    listed = built_in_ports() + user_ports(parameters.ports)
     ports = np.empty(len(listed), PORT)
-    ports["lon_deg"], ports["lat_deg"], countries = zip(*listed, strict=True)
+    ports["lon_deg"], ports["lat_deg"], countries, *_ = zip(*listed, strict=True)
     ports["nm_per_lon_deg"] = NM_PER_DEGREE * np.cos(np.radians(ports["lat_deg"]))
     ports["eu_from_ms"] = _eu_from_ms(ports, np.array(countries), parameters.eu_ports)
 
@@ -48,33 +26,11 @@ def map_ports(parameters: GeographyParameters) -> PortMap:
     return PortMap(list_by_square(squares, ports.take(owners)), float(parameters.eu_port_reach_nm))
 
 
-def _built_in_ports() -> list[Port]:
-    content = package_file("searoute", "data/ports.geojson").read_bytes()
-    features = msgspec.json.decode(content, type=_Collection).features
-    return [(*each.geometry.coordinates, each.properties.port[:2]) for each in features]
-
-
-def _user_ports(path: str) -> list[Port]:
-    ports = []
-    for row in user_rows(path, ("lon", "lat", "country")):
-        row.require("lon", "lat")
-        lon_deg, lat_deg = row.number("lon", -180, 180), row.number("lat", -90, 90)
-        ports.append((lon_deg or 0.0, lat_deg or 0.0, _country(row)))
-    return ports
-
-
-def _country(row: Row) -> str:
-    code = row.text("country").upper()
-    if not re.fullmatch("[A-Z]{2}", code):
-        raise row.error("country", f"{code!r} is not a country code. Give two letters, such as DK")
-    return code
-
-
 def _eu_from_ms(ports: np.ndarray, countries: np.ndarray, replacement: str | None) -> np.ndarray:
     from_ms = np.full(len(ports), NEVER_MS)
     for row in table_rows("eu_ports.csv", replacement, ("country", "from")):
         row.require("from")
-        is_bound = countries == _country(row)
+        is_bound = countries == country_in(row)
         for limit, field in (("north_of_deg", "lat_deg"), ("east_of_deg", "lon_deg")):
             if (least_deg := row.number(limit, -180, 180)) is not None:
                 is_bound &= ports[field] > least_deg

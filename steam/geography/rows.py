@@ -50,8 +50,11 @@ class Row(NamedTuple):
         if not text:
             return None
         try:
-            # Nothing here reaches a thousand, so either mark is a decimal mark.
-            value = parse_number(text, "," if "," in text else ".")
+            # Below a thousand, either mark is a decimal mark.
+            mark = None if most > 1000 else "," if "," in text else "."
+            value = parse_number(
+                text if isinstance(self.values[name], str) else self.values[name], mark
+            )
         except ValueError as error:
             raise self.error(name, str(error)) from error
         if not least <= value <= most:
@@ -68,15 +71,22 @@ def built_in_rows(table: str) -> list[Row]:
     return [Row(row, table) for row in read_table(table)]
 
 
-def user_rows(path: str, columns: Sequence[str]) -> list[Row]:
-    sheet = read_sheet(path, columns)
+def user_rows(
+    path: str, columns: Sequence[str], also_called: Mapping[str, str] | None = None
+) -> list[Row]:
+    aliases = also_called or {}
+    sheet = read_sheet(path, [*columns, *(each for each in aliases if aliases[each] in columns)])
+    names = [
+        name if aliases.get(name) in sheet.columns else aliases.get(name, name)
+        for name in sheet.columns
+    ]
     for name in columns:
-        if sheet.columns.count(name) != 1:
+        if names.count(name) != 1:
             raise InputError(
                 f"{path}: needs one column named {name}. Give the columns {', '.join(columns)}."
             )
     rows = [
-        Row(dict(zip(sheet.columns, cells, strict=True)), f"{path}, {sheet.row_word} {number}")
+        Row(dict(zip(names, cells, strict=True)), f"{path}, {sheet.row_word} {number}")
         for number, cells in sheet.rows
         if not str(cells[0]).startswith("# ")
     ]

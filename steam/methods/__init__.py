@@ -5,6 +5,8 @@ from typing import Any, Protocol
 import numpy as np
 
 from steam.fleet.ship import Ship
+from steam.methods.emep import Emep
+from steam.methods.ems import Ems
 from steam.methods.imo4 import Imo4
 from steam.methods.steam import Steam
 from steam.methods.steam2009 import Steam2009
@@ -19,4 +21,10 @@ class Method(Protocol):
         """The amounts of each span: a row per span, and a column per field of `amounts`."""
 
 
-METHODS: dict[str, Any] = {"steam": Steam, "steam2009": Steam2009, "imo4": Imo4}
+METHODS: dict[str, Any] = {
+    "steam": Steam,
+    "steam2009": Steam2009,
+    "imo4": Imo4,
+    "emep": Emep,
+    "ems": Ems,
+}

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import NamedTuple
 
+import msgspec
 import numpy as np
 
 from kernels.exhaust import BURNER, LOAD_POINT, SULPHATE_PER_SULPHUR
@@ -18,6 +19,15 @@ _LEAST_BC_LOAD = 0.05  # the curves diverge towards no load
 _ERAS_OF_BUILD = (1983, 2000)  # the years in which the table's fuel use changes
 
 
+class RiverEngine(NamedTuple):
+    """The main engine of an inland vessel on diesel, in g/kWh."""
+
+    nox: float
+    pm10: float
+    sfoc: float
+    nox_by_load: tuple[float, ...]  # a multiplier for each row of the table inland_loads
+
+
 class _Plant(NamedTuple):
     """All that a burner depends on."""
 
@@ -29,6 +39,7 @@ class _Plant(NamedTuple):
     sulphur_pct: float | None = None
     nox_g_kwh: float | None = None
     abatement: tuple[str, ...] = ()
+    river: RiverEngine | None = None
 
 
 def relative_sfoc(load: np.ndarray) -> np.ndarray:
@@ -50,10 +61,15 @@ class Machinery:
         self._curve_rows = {(row.engine, row.fuel): n for n, row in enumerate(tables.engines)}
         self._tiers = sorted(tables.nox_tiers, key=lambda row: row.tier)
         self._rows: dict[_Plant, int] = {}
+        self._river_curves: dict[tuple[RiverEngine, int], int] = {}  # they follow the others
 
     def rows_of(self, ship: Ship) -> tuple[int, ...]:
         """Of its main engine, its auxiliary engines and its boiler, in `burners`."""
         return tuple(self._rows.setdefault(plant, len(self._rows)) for plant in _plants(ship))
+
+    def river_row_of(self, ship: Ship, engine: RiverEngine) -> int:
+        """Of an inland vessel's main engine, in `burners`."""
+        return self._rows.setdefault(_plants(ship)[0]._replace(river=engine), len(self._rows))
 
     def burners(self) -> np.ndarray:
         records = np.zeros((len(self._rows), 2), BURNER)
@@ -62,7 +78,10 @@ class Machinery:
         return records
 
     def curves(self) -> np.ndarray:
-        """A row of LOAD_POINTs for each row of the table of engines."""
+        """A row of LOAD_POINTs for each row of the table of engines, then for each river engine.
+
+        Ask for the burners first.
+        """
         low_load = sorted(self._tables.low_load, key=lambda row: row.load)
         points = np.ones((len(self._curve_rows), len(_LOADS)), LOAD_POINT)
         follows_load = np.array([bool(row.follows_load) for row in self._tables.engines])
@@ -74,13 +93,37 @@ class Machinery:
         for curve, factors in zip(points, self._tables.engines, strict=True):
             if factors.bc is None:
                 curve["bc"] = curve["fuel"] * np.maximum(_LOADS, _LEAST_BC_LOAD) ** factors.bc_b
-        return points
+        rivers = [self._river_curve(engine, points[row]) for engine, row in self._river_curves]
+        return np.vstack([points, *rivers], dtype=LOAD_POINT)
+
+    def _river_curve(self, engine: RiverEngine, at_sea: np.ndarray) -> np.ndarray:
+        table, curve = sorted(self._tables.inland_loads, key=lambda row: row.load), at_sea.copy()
+        loads, fuel, pm = zip(*((row.load, row.fuel, row.pm) for row in table), strict=True)
+        for name, factors in (("fuel", fuel), ("pm", pm), ("nox", engine.nox_by_load)):
+            curve[name] = np.interp(_LOADS, loads, factors)
+        curve["pm_fuel"] = curve["pm"] * curve["fuel"]
+        return curve
+
+    def _curve_of(self, plant: _Plant, factors: EngineFactors) -> int:
+        row = self._curve_rows[factors.engine, factors.fuel]
+        if plant.river is None:
+            return row
+        count = len(self._curve_rows) + len(self._river_curves)
+        return self._river_curves.setdefault((plant.river, row), count)
 
     def _curve_row(self, engine: str, fuel: str) -> int | None:
         return self._curve_rows.get((engine, self._tables.fuels_by_spelling[fuel].burns_as))
 
     def _factors(self, plant: _Plant) -> EngineFactors:
-        return self._tables.engines[self._curve_row(plant.engine, plant.fuel) or 0]
+        factors = self._tables.engines[self._curve_row(plant.engine, plant.fuel) or 0]
+        if plant.river is None:
+            return factors
+        grade = "mdo" if factors.fuel == "mdo" else plant.fuel
+        sfoc = plant.river.sfoc * self._tables.equal_energy("mdo", grade)
+        own = dict.fromkeys(("sfoc_to_1983", "sfoc_to_2000", "sfoc_since_2001"), sfoc)
+        if grade == "mdo":
+            own |= {"nox": plant.river.nox, "pm10": plant.river.pm10, "pm_sulphur_pct": 0.0}
+        return msgspec.structs.replace(factors, **own)
 
     def _on_distillate(self, plant: _Plant) -> _Plant:
         """The same engine after a change of fuel, which holds more energy per kilogram."""
@@ -116,7 +159,7 @@ class Machinery:
             "pm_left": pm_share_left(fitted),
             "sox_left": sox_left,
             "sulphur_pct": grade_pct if plant.sulphur_pct is None else plant.sulphur_pct,
-            "curve": self._curve_rows[factors.engine, factors.fuel],
+            "curve": self._curve_of(plant, factors),
             "is_residual": fuel.burns_as == "hfo",
             "is_sulphur_stated": is_stated,
             "obeys_limit": self._limits_register or not is_stated or sox_left < 1,

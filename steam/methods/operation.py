@@ -1,9 +1,10 @@
 """What the methods `steam` and `imo4` share: the fleet as arrays, and the kernel that uses them."""
 
+import copy
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
-from typing import Annotated, NamedTuple
+from typing import Annotated, NamedTuple, Self
 
 import numpy as np
 from msgspec import Meta, Struct
@@ -13,6 +14,7 @@ from kernels.exhaust import RATES, SPECIES
 from kernels.records import FAR_NM, HOUR_MS, PLACE, SEA, SPAN
 from steam.fleet.behaviour import PlacesOf
 from steam.fleet.ship import Ship
+from steam.geography.waterways import Waterways
 from steam.methods import schedules
 from steam.methods.abatement import Technique
 from steam.methods.demand import DemandTable
@@ -21,6 +23,7 @@ from steam.tables.factors import FactorTables
 from steam.tables.rows import Demand, VesselClass
 
 _DRAUGHT_RATIOS = (0.35, 1.05)  # to the design draught; no ballast is lighter, no cargo heavier
+_CUBE_LAW = np.empty(0)  # as the loads of some spans
 _TRIAL_START_MS = 1_688_169_600_000  # 2023-07-01
 
 
@@ -35,6 +38,23 @@ class Setting(NamedTuple):
     tables: FactorTables
     techniques: Mapping[str, Technique]
     places_of: PlacesOf
+    waterways: Waterways | None = None
+
+
+class Limits(NamedTuple):
+    """Rules of a scenario, which hold besides those of each place. They bind every ship."""
+
+    sulphur_pct: float = math.inf
+    tier3_keel_year: float = math.inf
+
+    def over(self, places_of: PlacesOf) -> PlacesOf:
+        def stricter(spans: np.ndarray) -> np.ndarray:
+            places = places_of(spans)
+            for name, limit in zip(("eca_sulphur_pct", "tier3_keel_year"), self, strict=True):
+                places[name] = np.minimum(places[name], limit)
+            return places
+
+        return stricter
 
 
 class Propulsion(NamedTuple):
@@ -83,11 +103,11 @@ class OperationMethod(ABC):
         choices: Choices,
     ) -> None:
         tables = setting.tables
-        self.ships, self._places_of = list(fleet), setting.places_of
+        self._setting, self._places_of = setting, setting.places_of
+        self._limits_register = parameters.limit_register_sulphur
         self._classes, self._demand_table = tables.classes, DemandTable(tables.demand)
-        self._machinery = Machinery(tables, setting.techniques, parameters.limit_register_sulphur)
         self._tier_years = {row.tier: float(row.built_from) for row in tables.nox_tiers}
-        self._fleet = self._as_arrays(self.ships)
+        self._take_on(fleet)
         eras = schedules.eras(tables.sulphur, choices.mdo_column)
         self._constants = kernel.Constants(
             bands=schedules.bands(tables.modes, choices.name),
@@ -100,6 +120,21 @@ class OperationMethod(ABC):
             max_speed_loss=float(choices.max_speed_loss),
             bc_is_ec=choices.bc_is_ec,
         )
+
+    def _take_on(self, fleet: Sequence[Ship]) -> None:
+        tables, techniques = self._setting.tables, self._setting.techniques
+        self.ships = list(fleet)
+        self._machinery = Machinery(tables, techniques, self._limits_register)
+        self._fleet = self._as_arrays(self.ships)
+
+    def refitted(self, ships: Sequence[Ship], limits: Limits) -> Self:
+        """Each hull needs the power that it did, even if that was fitted to its fuel use."""
+        other = copy.copy(self)
+        other._places_of = limits.over(self._places_of)
+        other._limits_register |= limits.sulphur_pct < math.inf
+        other._take_on(ships)
+        other._fleet.ships["load_per_kn3"] = self._fleet.ships["load_per_kn3"]
+        return other
 
     @abstractmethod
     def _propulsion(self, ship: Ship, kind: VesselClass, row: Demand) -> Propulsion: ...
@@ -114,11 +149,16 @@ class OperationMethod(ABC):
         return self._emit(spans, seas, self._places_of(spans), self._fleet)
 
     def _emit(
-        self, spans: np.ndarray, seas: np.ndarray, places: np.ndarray, fleet: kernel.Fleet
+        self,
+        spans: np.ndarray,
+        seas: np.ndarray,
+        places: np.ndarray,
+        fleet: kernel.Fleet,
+        loads: np.ndarray = _CUBE_LAW,
     ) -> np.ndarray:
         scratch = kernel.Scratch(np.empty(1, kernel.REGIME), _room_for(1), np.empty(1, RATES))
         amounts = _room_for(len(spans))
-        kernel.emit(spans, seas, places, fleet, self._constants, scratch, amounts)
+        kernel.emit(spans, seas, places, loads, fleet, self._constants, scratch, amounts)
         return amounts.rows
 
     def _trial(self, fleet: kernel.Fleet, speeds_kn: np.ndarray) -> np.ndarray:
@@ -177,7 +217,6 @@ def _as_equipped(aux_kw: list[float], ship: Ship) -> list[float]:
     """Generators give at most what is installed, and stand still on shore power."""
     if ship.aux_kw is not None:
         aux_kw = [min(each, ship.aux_kw) for each in aux_kw]
-    is_fitted = "shore_power" in (*ship.abatement, *(ship.aux_abatement or ()))
-    if is_fitted if ship.shore_power is None else ship.shore_power:
+    if ship.uses_shore_power:
         aux_kw[kernel.BERTH] = 0.0
     return aux_kw

@@ -1,5 +1,6 @@
 """The method `steam`: STEAM with today's fuels and rules, fitted to what owners report."""
 
+import threading
 from collections.abc import Sequence
 from typing import Annotated
 
@@ -9,7 +10,9 @@ from msgspec import Meta
 from kernels.operation import ANCHOR, BERTH, Fleet
 from steam.fleet.particulars import rounded
 from steam.fleet.ship import Ship
+from steam.geography.waterways import Waterways
 from steam.methods.demand import aux_by_mode_kw, boiler_by_mode_kw
+from steam.methods.inland import InlandVessels, is_inland
 from steam.methods.operation import (
     Choices,
     OperationMethod,
@@ -45,15 +48,61 @@ class Steam(OperationMethod):
     def __init__(
         self, fleet: Sequence[Ship], parameters: SteamParameters, setting: Setting
     ) -> None:
-        self._parameters = parameters
+        self._parameters, self._waterways = parameters, setting.waterways or Waterways()
         factors = {row.name: row.power_factor for row in setting.tables.service}
         for ship in fleet:
             ship.power_factor = _power_factor(ship, factors.get(ship.ship_class or "", 1.0))
         choices = Choices("steam", "mdo", max_speed_loss=parameters.max_speed_loss, bc_is_ec=True)
         super().__init__(fleet, setting, parameters, choices)
         rows = [row for row, ship in enumerate(fleet) if ship.sea_fuel_kg_per_nm and ship.main_kw]
+        rows = [row for row in rows if not self._is_inland(fleet[row])]
         if rows and parameters.anchor_to_reports:
             self._anchor(rows)
+
+    def _is_inland(self, ship: Ship) -> bool:
+        return is_inland(ship) and self._waterways.parameters.resistance_method
+
+    def _take_on(self, fleet: Sequence[Ship]) -> None:
+        inland = list(filter(self._is_inland, fleet))
+        for ship in inland:
+            if not ship.knows("main_sfoc"):
+                ship.forget("main_sfoc")
+        super()._take_on(fleet)
+        self._inland = (
+            InlandVessels(fleet, self._setting.tables, self._waterways) if inland else None
+        )
+        self._fleets_by_year: dict[int, Fleet] = {}
+        self._lock = threading.Lock()
+
+    def _nox_tier(self, ship: Ship) -> str:
+        return "inland" if self._is_inland(ship) else super()._nox_tier(ship)
+
+    def emit(self, spans: np.ndarray, seas: np.ndarray) -> np.ndarray:
+        under_way_kn = float(self._constants.bands["up_to_kn"][0])
+        loads = self._inland.loads(spans, under_way_kn) if self._inland else None
+        if self._inland is None or loads is None:
+            return super().emit(spans, seas)
+        places, times_ms = self._places_of(spans), spans["start_ms"]
+        first, last = _years(np.array([times_ms.min(), times_ms.max()])).tolist()
+        amounts = self._emit(spans, seas, places, self._fleet_in(first, self._inland), loads)
+        for year in range(first + 1, last + 1):
+            rows, fleet = _years(times_ms) == year, self._fleet_in(year, self._inland)
+            amounts[rows] = self._emit(spans[rows], seas[rows], places[rows], fleet, loads[rows])
+        return amounts
+
+    def _fleet_in(self, year: int, inland: InlandVessels) -> Fleet:
+        """With the engines that inland vessels of unknown age have in that year."""
+        with self._lock:
+            if year not in self._fleets_by_year:
+                machinery, records = self._machinery, self._fleet.ships.copy()
+                records["main"][inland.rows] = [
+                    machinery.river_row_of(self.ships[row], inland.engine_of(self.ships[row], year))
+                    for row in inland.rows
+                ]
+                self._fleets_by_year[year] = self._fleet._replace(
+                    ships=records, burners=machinery.burners(), curves=machinery.curves()
+                )
+            return self._fleets_by_year[year]
 
     def _propulsion(self, ship: Ship, kind: VesselClass, row: Demand) -> Propulsion:
         parameters = self._parameters
@@ -118,6 +167,10 @@ class Steam(OperationMethod):
         main_kg = year["main_fuel_kg"].sum(axis=1)
         wanted_kg = reported_kg - (year["fuel_kg"].sum(axis=1) - main_kg)
         return np.divide(wanted_kg, main_kg, out=np.ones(len(ships)), where=main_kg > 0)
+
+
+def _years(times_ms: np.ndarray) -> np.ndarray:
+    return times_ms.astype("datetime64[ms]").astype("datetime64[Y]").astype(int) + 1970
 
 
 def _bounded(scales: np.ndarray) -> np.ndarray:

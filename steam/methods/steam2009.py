@@ -70,6 +70,10 @@ class Steam2009:
         )
         return amounts
 
+    def refitted(self, ships: Sequence[Ship], limits: object) -> "Steam2009":
+        """It knows no limits, and scenarios set it none."""
+        return Steam2009(ships, self._parameters, self._techniques)
+
     def _with_defaults(self, ship: Ship) -> Ship:
         parameters = self._parameters
         defaults: dict[str, Any] = {

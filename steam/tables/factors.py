@@ -1,4 +1,4 @@
-"""The factor tables of the methods `steam` and `imo4`: built in, or from the user's files."""
+"""The factor tables: built in, or from the user's files."""
 
 import dataclasses
 import functools
@@ -17,8 +17,9 @@ from ingest.numbers import agreed_mark, decimal_marks, parse_number
 from ingest.sheets import Sheet, read_sheet, snake_case
 from ingest.sources import expand_home
 from kernels.errors import InputError
+from steam.fleet.ship_types import SHIP_TYPES
 from steam.publishing import staged
-from steam.tables import profile_names, read_table, rows
+from steam.tables import efficiency_rows, inventory_rows, profile_names, read_table, rows
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
@@ -36,17 +37,51 @@ class FactorTables:
     sulphur: list[rows.SulphurEra]
     nox_tiers: list[rows.NoxTier]
     low_load: list[rows.LowLoad]
+    inland_engines: list[inventory_rows.InlandEngine]
+    inland_loads: list[inventory_rows.InlandLoad]
+    emep_fuels: list[inventory_rows.EmepFuel]
+    emep_engines: list[inventory_rows.EmepEngine]
+    emep_fleets: list[inventory_rows.EmepFleet]
+    emep_categories: list[inventory_rows.EmepCategory]
+    emep_phases: list[inventory_rows.EmepPhase]
+    emep_boats: list[inventory_rows.EmepBoat]
+    emep_boat_engines: list[inventory_rows.EmepBoatEngine]
+    emep_compounds: list[inventory_rows.EmepCompound]
+    ems_classes: list[inventory_rows.EmsClass]
+    cii_lines: list[efficiency_rows.CiiLine]
+    cii_reductions: list[efficiency_rows.CiiReduction]
+    eexi_lines: list[efficiency_rows.EexiLine]
+    eexi_reductions: list[efficiency_rows.EexiReduction]
+    eexi_ice: list[efficiency_rows.EexiIce]
 
     @functools.cached_property
     def classes(self) -> dict[str, rows.VesselClass]:
         return {row.name: row for row in self.vessel_classes}
 
     @functools.cached_property
-    def fuels_by_spelling(self) -> dict[str, rows.Fuel]:
+    def every_fuel(self) -> dict[str, rows.Fuel]:
+        """By each of its spellings."""
         nicknames = {
             snake_case(each): row for row in self.fuels for each in row.also_called.split("|")
         }
         return nicknames | {row.fuel: row for row in self.fuels}
+
+    @functools.cached_property
+    def fuels_by_spelling(self) -> dict[str, rows.Fuel]:
+        """Those for which engines have factors."""
+        return {spelling: row for spelling, row in self.every_fuel.items() if row.burns_as}
+
+    def equal_energy(self, fuel: str, other: str) -> float:
+        """The kilograms of `other` that hold the energy of one kilogram of `fuel`."""
+        own_mj, other_mj = (self.every_fuel[name].mj_per_kg for name in (fuel, other))
+        if fuel == other:
+            return 1.0
+        if own_mj is None or other_mj is None:
+            raise InputError(
+                f"The table fuels: needs the mj_per_kg of {fuel} and {other}. Add that column: "
+                "`steam-ais tables` writes the built-in figures."
+            )
+        return own_mj / other_mj
 
 
 ROW_TYPES = {
@@ -64,7 +99,26 @@ _KEYS = {
     "sulphur": ("since",),
     "nox_tiers": ("tier",),
     "low_load": ("load",),
+    "inland_engines": ("built_from", "from_kw"),
+    "inland_loads": ("load",),
+    "emep_fuels": ("pollutant",),
+    "emep_engines": ("duty", "engine", "fuel"),
+    "emep_fleets": ("fleet", "category"),
+    "emep_categories": ("category",),
+    "emep_phases": ("phase",),
+    "emep_boats": ("boat", "engine"),
+    "emep_boat_engines": ("engine",),
+    "emep_compounds": ("pollutant", "compound"),
+    "ems_classes": ("ship_type", "gt_class", "year"),
+    "cii_lines": ("ship_type", "size_from"),
+    "cii_reductions": ("year",),
+    "eexi_lines": ("ship_type",),
+    "eexi_reductions": ("ship_type", "size_from"),
+    "eexi_ice": ("ship_type", "ice_class"),
 }
+# A replacement may add rows to these, but needs all that the built-in table has.
+_COMPLETE_TABLES = ("emep_fuels", "emep_engines", "emep_phases", "emep_boat_engines")
+_LATER_COLUMNS = ("mj_per_kg",)  # a copy from before they were added still serves
 _GEOGRAPHY_TABLES = ("eca_dates", "eca_sulphur", "eu_ports")
 
 
@@ -131,7 +185,8 @@ def _read(path: str, name: str) -> list[Any]:
     sheet = read_sheet(path, columns[:1])
     body = {number: cells for number, cells in sheet.rows if not str(cells[0]).startswith("#")}
     for column in columns:
-        if sheet.columns.count(column) != 1:
+        count = sheet.columns.count(column)
+        if count > 1 or not (count or column in _LATER_COLUMNS):
             raise InputError(f"{path}: needs one column {column}. Use {', '.join(columns)}.")
     if not body:
         raise InputError(f"{path}: has a header but no rows. Add some, or leave the table out.")
@@ -186,7 +241,7 @@ def _missing_rows(tables: FactorTables) -> Iterator[tuple[str, str, set[Any]]]:
     def values(table: Iterable[Any], column: str) -> set[Any]:
         return {getattr(row, column) for row in table}
 
-    classes = tables.vessel_classes
+    classes, burnt = tables.vessel_classes, tables.fuels_by_spelling.values()
     named = _built_in("vessel_classes") + tables.class_shapes + tables.service
     yield "vessel_classes", "class", values(named, "name") - values(classes, "name")
     yield (
@@ -195,11 +250,29 @@ def _missing_rows(tables: FactorTables) -> Iterator[tuple[str, str, set[Any]]]:
         values(classes, "hull") - values(tables.reference_ships, "hull"),
     )
     yield "demand", "type", values(classes, "imo4_type") - values(tables.demand, "imo4_type")
-    yield "fuels", "fuel", {"hfo", "mdo", "ulsd", "lng"} - values(tables.fuels, "fuel")
+    yield "fuels", "fuel", {"hfo", "mdo", "ulsd", "lng"} - values(burnt, "fuel")
     yield "nox_tiers", "tier", {0, 1, 2, 3} - values(tables.nox_tiers, "tier")
     open_ended = [row for row in tables.modes if row.up_to_kn is None]
     yield "modes", "highest speeds of", {"steam", "imo4"} - values(open_ended, "method")
     engines = ("slow_speed", "medium_speed", "high_speed", "auxiliary", "boiler")
-    needed = itertools.product(engines, values(tables.fuels, "burns_as") | {"mdo"})
+    needed = itertools.product(engines, values(burnt, "burns_as") | {"mdo"})
     present = {(row.engine, row.fuel) for row in tables.engines}
     yield "engines", "engine", {" on ".join(pair) for pair in set(needed) - present}
+
+    for name in _COMPLETE_TABLES:
+        needed_keys, keys = (
+            {" ".join(getattr(row, column) for column in _KEYS[name]) for row in table}
+            for table in (_built_in(name), getattr(tables, name))
+        )
+        yield name, " and ".join(_KEYS[name]), needed_keys - keys
+    types = {each for row in tables.emep_categories for each in row.ship_types.split("|")}
+    yield "emep_categories", "ship type", set(SHIP_TYPES) - types
+    whole = [r for r in tables.emep_fleets if None not in (r.aux_share, r.mean_main_kw)]
+    yield (
+        "emep_fleets",
+        "world_2010 fleet, with all its cells, of",
+        values(tables.emep_categories, "category")
+        - values((row for row in whole if row.fleet == "world_2010"), "category"),
+    )
+    smallest = [row for row in tables.inland_engines if row.from_kw == 0]
+    yield "inland_engines", "smallest engines built from", {0} - values(smallest, "built_from")

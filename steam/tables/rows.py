@@ -104,11 +104,12 @@ class EngineFactors(Struct, frozen=True, kw_only=True):
     bc_b: Exponent = 0.0
 
 
-class Fuel(Struct, frozen=True):
+class Fuel(Struct, frozen=True, kw_only=True):
     fuel: str
-    burns_as: str
+    burns_as: str = ""
     co2_per_fuel: Annotated[float, Meta(ge=0, le=4)]
     max_sulphur_pct: Sulphur | None = None
+    mj_per_kg: Annotated[float, Meta(ge=1, le=150)] | None = None
     also_called: str = ""
 
 

@@ -1,0 +1,183 @@
+"""Ports by name and by place: those of the package searoute, and the user's own."""
+
+import functools
+import re
+from collections import defaultdict
+from typing import Any, NamedTuple
+
+import msgspec
+import numpy as np
+
+from ingest.sheets import snake_case
+from kernels.geodesy import EARTH_RADIUS_NM
+from steam.geography.package_data import package_file
+from steam.geography.rows import Row, user_rows
+
+_ALSO_CALLED = {
+    **dict.fromkeys(("longitude", "long", "lon_deg"), "lon"),
+    **dict.fromkeys(("latitude", "lat_deg"), "lat"),
+    **dict.fromkeys(("un_locode", "unlocode", "code"), "locode"),
+    **dict.fromkeys(("port_name", "main_port_name"), "name"),
+    "country_code": "country",
+}
+_LOCODE = re.compile(r"[A-Z]{2}[A-Z0-9]{3}")
+_PLACES_AT_ONCE = 512
+
+
+class Port(NamedTuple):
+    """One that a table only names by its country, or by an unlisted code, has no place."""
+
+    lon_deg: float | None
+    lat_deg: float | None
+    country: str
+    locode: str = ""
+    name: str = ""
+
+    @property
+    def label(self) -> str:
+        return self.locode or self.name or self.country
+
+
+class _Point(msgspec.Struct, gc=False):
+    coordinates: tuple[float, float]
+
+
+class _Names(msgspec.Struct, gc=False):
+    port: str  # UN/LOCODE
+    name: str | None = None
+
+
+class _Feature(msgspec.Struct, gc=False):
+    geometry: _Point
+    properties: _Names
+
+
+class _Collection(msgspec.Struct):
+    features: list[_Feature]
+
+
+@functools.cache
+def built_in_ports() -> list[Port]:
+    content = package_file("searoute", "data/ports.geojson").read_bytes()
+    features = msgspec.json.decode(content, type=_Collection).features
+    named = ((each.geometry.coordinates, each.properties) for each in features)
+    return [Port(*place, names.port[:2], names.port, names.name or "") for place, names in named]
+
+
+def user_ports(path: str | None) -> list[Port]:
+    """A country may be named in words, if some row shows its code."""
+    rows = user_rows(path, ("lon", "lat"), _ALSO_CALLED) if path else []
+    locodes = [row.text("locode").replace(" ", "").upper() for row in rows]
+    codes = {row.text("country"): code[:2] for row, code in zip(rows, locodes, strict=True) if code}
+    ports = []
+    for row, locode in zip(rows, locodes, strict=True):
+        row.require("lon", "lat")
+        place = row.number("lon", -180, 180), row.number("lat", -90, 90)
+        words = row.text("country")
+        guess = locode[:2] or (codes.get(words) if words else None) or _code_of_country(words)
+        country = country_in(row, None if len(words) == 2 else guess)
+        ports.append(Port(*place, country, locode, row.text("name")))
+    return ports
+
+
+def country_in(row: Row, code: str | None = None) -> str:
+    code = code or row.text("country").upper()
+    if not re.fullmatch("[A-Z]{2}", code):
+        raise row.error("country", f"{code!r} is not a country code. Give two letters, such as DK")
+    return code
+
+
+def _code_of_country(name: str) -> str | None:
+    return _countries().get(snake_case(name))
+
+
+@functools.cache
+def _countries() -> dict[str, str]:
+    """ISO 3166 codes by their English names."""
+    from pyais.constants import COUNTRY_MAPPING
+
+    return {snake_case(name): code for code, name in COUNTRY_MAPPING.values()}
+
+
+def is_country(code: str) -> bool:
+    return code in _country_codes()
+
+
+@functools.cache
+def _country_codes() -> set[str]:
+    return {*_countries().values(), *(port.country for port in built_in_ports())}
+
+
+class PortList:
+    """The user's own ports win, by name and by place."""
+
+    def __init__(self, path: str | None) -> None:
+        self._own, self._built_in = user_ports(path), built_in_ports()
+        self.unlisted: set[str] = set()  # the codes that were taken on trust
+
+    def named(self, cell: Any) -> Port:
+        """The port of a UN/LOCODE or a name, or just a country. Raises ValueError."""
+        code = str(cell).replace(" ", "").upper()
+        for ports in self._by_spelling:
+            found = ports.get(snake_case(cell)) or ports.get(code.lower(), [])
+            if len({port.country for port in found}) > 1:
+                choices = ", ".join(port.label for port in found)
+                raise ValueError(f"{cell!r} names ports in several countries. Use one of {choices}")
+            if found:
+                return found[0]
+        if country := code if is_country(code) else _code_of_country(cell):
+            return Port(None, None, country)
+        if _LOCODE.fullmatch(str(cell).replace(" ", "")) and is_country(code[:2]):
+            self.unlisted.add(code)
+            return Port(None, None, code[:2], code)
+        raise ValueError(
+            f"{cell!r} is not a known port. Give its UN/LOCODE or its country's code, such as "
+            "NLRTM or NL, or list it in --ports"
+        )
+
+    @functools.cached_property
+    def _by_spelling(self) -> list[dict[str, list[Port]]]:
+        indices = []
+        for ports in (self._own, self._built_in):
+            index = defaultdict(list)
+            for port in ports:
+                for spelling in {snake_case(port.name), port.locode.lower()} - {""}:
+                    index[spelling].append(port)
+            indices.append(dict(index))
+        return indices
+
+    def nearest(self, places_deg: np.ndarray, own_within_nm: float) -> list[tuple[Port, float]]:
+        """For each [lon, lat], a port and its distance in nautical miles."""
+        found = _nearest(self._built_in, places_deg)
+        if not self._own:
+            return found
+        pairs = zip(_nearest(self._own, places_deg), found, strict=True)
+        return [own if own[1] <= max(own_within_nm, other[1]) else other for own, other in pairs]
+
+
+def _nearest(ports: list[Port], places_deg: np.ndarray) -> list[tuple[Port, float]]:
+    directions = _unit_vectors(np.array([port[:2] for port in ports]))
+    found: list[tuple[Port, float]] = []
+    for first in range(0, len(places_deg), _PLACES_AT_ONCE):
+        cosines = _unit_vectors(places_deg[first : first + _PLACES_AT_ONCE]) @ directions.T
+        apart_nm = EARTH_RADIUS_NM * np.arccos(cosines.max(axis=1).clip(max=1))
+        found += zip(map(ports.__getitem__, cosines.argmax(axis=1)), apart_nm.tolist(), strict=True)
+    return found
+
+
+def _unit_vectors(places_deg: np.ndarray) -> np.ndarray:
+    lon, lat = np.radians(places_deg).T
+    return np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+
+
+@functools.cache
+def sea_route(origin: Port, destination: Port) -> np.ndarray | None:
+    """Rows of [lon, lat] along searoute's network of lanes; None if a port has no place."""
+    if origin.lon_deg is None or destination.lon_deg is None or origin[:2] == destination[:2]:
+        return None
+    import searoute  # type: ignore[import-untyped]
+
+    line = searoute.searoute(list(origin[:2]), list(destination[:2]))["geometry"]["coordinates"]
+    points = np.array([origin[:2], *line, destination[:2]], float)
+    points[:, 0] = np.unwrap(points[:, 0], period=360)
+    return points if line else None

@@ -1,0 +1,41 @@
+"""Areas that only select: which of some polygons holds each span."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ingest.sheets import snake_case
+from kernels.errors import InputError
+from kernels.places import find_areas
+from steam.geography.area_map import map_areas
+from steam.geography.areas import Area
+from steam.geography.eca import eca_shapes
+from steam.geography.geojson import read_features
+
+
+class Zones:
+    def __init__(self, shapes: Sequence[Any]) -> None:
+        self._map = map_areas([Area(shape, []) for shape in shapes])
+
+    def of(self, spans: np.ndarray) -> np.ndarray:
+        """The index of the last shape that holds each span's middle, or -1. Safe on any thread."""
+        indices = np.empty(len(spans), np.int64)
+        find_areas(spans, self._map, indices)
+        return indices
+
+
+def names_a_file(area: str) -> bool:
+    return "." in area or "/" in area
+
+
+def read_shapes(area: str) -> list[Any]:
+    """The polygons of a GeoJSON file, or of a built-in control area."""
+    if names_a_file(area):
+        return [shape for feature in read_features(area) for shape in feature.shapes()]
+    for name, shape in eca_shapes().items():
+        if snake_case(name) == snake_case(area):
+            return [shape]
+    raise InputError(
+        f"{area}: is neither a GeoJSON file nor a built-in area. Use {', '.join(eca_shapes())}."
+    )

@@ -1,0 +1,1 @@
+"""Scenarios: the same traffic, under measures that the configuration names."""

@@ -1,0 +1,1 @@
+"""Port calls and voyages from AIS, and whether a voyage is domestic or international."""

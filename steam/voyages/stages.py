@@ -1,0 +1,134 @@
+"""Each vessel's time, cut into stages: its port calls, and the voyages between them."""
+
+import dataclasses
+import itertools
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ingest.store import HourlyStore
+from kernels.geodesy import distance_nm
+from kernels.records import HOUR_MS, MINUTE_MS
+from kernels.stays import STAY, TRAIL, Watch, find_stays
+from steam.fleet.behaviour import PlacesOf
+from steam.fleet.ship import Ship
+from steam.geography.places import is_at_berth, spans_at
+from steam.geography.port_list import Port, PortList
+from steam.voyages.parameters import CallParameters
+
+_FERRIES = ("passenger", "ropax")
+# These may well shuttle within one port. Any other ship that moves there is only shifting berth.
+_LOCAL_CRAFT = (*_FERRIES, "tug", "fishing", "pleasure", "inland", "other")
+_MOSTLY = 0.9
+
+
+class Berth(NamedTuple):
+    port: Port  # with no name if none is near, and with no country if none is within reach
+    port_nm: float
+    lon_deg: float
+    lat_deg: float
+
+
+@dataclasses.dataclass
+class Stage:
+    """It has the vessel's legs that start from `from_ms`, until the next stage."""
+
+    vessel: int
+    from_ms: int
+    berth: Berth | None = None  # a call has one
+    origin: Berth | None = None  # None wherever the port was not seen
+    destination: Berth | None = None
+
+
+class Harbours(NamedTuple):
+    ports: PortList
+    places_of: PlacesOf
+    parameters: CallParameters
+
+
+def find_stages(legs: HourlyStore, ships: Sequence[Ship], harbours: Harbours) -> list[Stage]:
+    """In order of vessel and time. Each vessel begins with a voyage, which may have no legs."""
+    stays = _stays(legs, len(ships), harbours.parameters)
+    stays = stays[np.lexsort((stays["start_ms"], stays["vessel"]))]
+    berths = _berths(stays, ships, harbours)
+    ends = stays["vessel"].searchsorted(np.arange(len(ships) + 1))
+    stages: list[Stage] = []
+    for vessel, (first, end) in enumerate(itertools.pairwise(ends.tolist())):
+        own = zip(stays[first:end], berths[first:end], strict=True)
+        stages += _stages_of(vessel, ships[vessel], own, harbours.parameters)
+    return stages
+
+
+def _stays(store: HourlyStore, vessels: int, parameters: CallParameters) -> np.ndarray:
+    shortest_ms = round(MINUTE_MS * min(parameters.min_minutes, parameters.min_ferry_minutes))
+    silence_ms = round(HOUR_MS * parameters.max_silence_hours)
+    watch = Watch(np.zeros(vessels, STAY), np.zeros(vessels, TRAIL), shortest_ms, silence_ms)
+    found = []
+    for count, hour in enumerate(store.hours()):
+        legs = store.read([hour])
+        legs = legs[legs["start_ms"] >= hour * HOUR_MS] if count else legs  # each leg once
+        legs = legs[np.argsort(legs["start_ms"], kind="stable")]
+        stays = np.zeros(2 * len(legs), STAY)
+        found.append(stays[: find_stays(legs, watch, stays)].copy())
+    found.append(watch.latest[watch.latest["still_ms"] >= shortest_ms])
+    return np.concatenate(found, dtype=STAY)
+
+
+def _berths(stays: np.ndarray, ships: Sequence[Ship], harbours: Harbours) -> list[Berth | None]:
+    """One for each stay that is a call."""
+    ports, places_of, parameters = harbours
+    is_ferry = np.array([ship.ship_type in _FERRIES for ship in ships], bool)[stays["vessel"]]
+    least_minutes = np.where(is_ferry, parameters.min_ferry_minutes, parameters.min_minutes)
+    places_deg = np.column_stack([stays["lon_deg"], stays["lat_deg"]])
+    is_moored = is_at_berth(places_of(spans_at(places_deg, stays["start_ms"])))
+    calls = np.flatnonzero(is_moored & (stays["still_ms"] >= least_minutes * MINUTE_MS))
+    berths: list[Berth | None] = [None] * len(stays)
+    nearest = ports.nearest(places_deg[calls], parameters.port_reach_nm)
+    for row, (port, port_nm) in zip(calls.tolist(), nearest, strict=True):
+        if port_nm > parameters.port_reach_nm:
+            port = Port(None, None, port.country if port_nm <= parameters.country_reach_nm else "")
+        berths[row] = Berth(port, port_nm, *places_deg[row].tolist())
+    return berths
+
+
+def _stages_of(
+    vessel: int,
+    ship: Ship,
+    stays: Iterator[tuple[Any, Berth | None]],
+    parameters: CallParameters,
+) -> list[Stage]:
+    stages, left_nm = [Stage(vessel, 0)], 0.0
+    for stay, berth in stays:
+        voyage = stages[-1]
+        start_ms, end_ms = (max(int(stay[at]), voyage.from_ms) for at in ("start_ms", "end_ms"))
+        if berth is None:
+            if _was_lost(stay, parameters):
+                stages.append(Stage(vessel, end_ms))
+            continue
+        is_near = stay["odometer_nm"] - left_nm <= 2 * parameters.port_reach_nm
+        if (
+            is_near
+            and ship.ship_type not in _LOCAL_CRAFT
+            and _is_same_port(voyage, berth, parameters)
+        ):
+            voyage.from_ms = end_ms
+        else:
+            voyage.destination = berth
+            stages += [Stage(vessel, start_ms, berth), Stage(vessel, end_ms, origin=berth)]
+        left_nm = stay["odometer_nm"]
+    return stages
+
+
+def _was_lost(stay: Any, parameters: CallParameters) -> bool:
+    """A vessel that goes silent offshore and turns up at the same spot was seldom lying there."""
+    least_ms = max(parameters.max_silence_hours * HOUR_MS, _MOSTLY * stay["still_ms"])
+    return stay["still_ms"] == 0 or stay["longest_leg_ms"] > least_ms
+
+
+def _is_same_port(voyage: Stage, berth: Berth, parameters: CallParameters) -> bool:
+    left = voyage.origin
+    if left is None or left.port.country != berth.port.country:
+        return False
+    apart_nm = distance_nm(left.lon_deg, left.lat_deg, berth.lon_deg, berth.lat_deg)
+    return apart_nm <= parameters.port_reach_nm
