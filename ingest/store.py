@@ -5,7 +5,7 @@ import threading
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -32,6 +32,16 @@ def file_by_hour(records: np.ndarray, first_ms: np.ndarray, last_ms: np.ndarray)
     filed = np.empty(counts.sum(), records.dtype)
     copy_by_hour(records, first_ms, last_ms, first_hour, np.cumsum(counts) - counts, filed)
     return Filed(filed, {first_hour + int(i): int(counts[i]) for i in np.flatnonzero(counts)})
+
+
+class HourlyRecords(Protocol):
+    def __len__(self) -> int: ...
+
+    def hours(self) -> list[int]: ...
+
+    def count(self, hour: int) -> int: ...
+
+    def read(self, hours: Sequence[int]) -> np.ndarray: ...
 
 
 class HourlyStore:

@@ -17,17 +17,18 @@ SPECIES = (
     *("pb", "cd", "hg", "as", "cr", "cu", "ni", "se", "zn", "pcb", "pcddf", "hcb"),
 )
 WITH_MARGIN = ("fuel", "nox", "sox", "nmvoc", "pm10")  # half of the 95 % confidence interval
+OF_MAIN_ENGINE = ("fuel", "nox", "sox", "co2")
 
 # The amounts that are in proportion to an engine's work.
 PER_KWH = (
     *(f"{name}_kg" for name in SPECIES),
     *(f"{name}_margin_kg" for name in WITH_MARGIN),
-    *("main_kwh", "aux_kwh", "main_fuel_kg"),
+    *("main_kwh", "aux_kwh", *(f"main_{name}_kg" for name in OF_MAIN_ENGINE)),
 )
 AMOUNTS = record_dtype(
     **dict.fromkeys((*PER_KWH, "hours", "distance_nm", *(f"{m}_hours" for m in MODES)), "f8")
 )
-_SOX, _SOX_MARGIN = PER_KWH.index("sox_kg"), PER_KWH.index("sox_margin_kg")
+_SOX, _SOX_MARGIN, _MAIN_SOX = map(PER_KWH.index, ("sox_kg", "sox_margin_kg", "main_sox_kg"))
 
 # Where the fuel is unknown, an engine is partly on one that is not residual and partly on one that
 # is. The third grade is that second part, after a change to distillate.
@@ -54,11 +55,12 @@ class Fleet(NamedTuple):
 
 @inline
 def _add_work(row: Array, kwh: float, factors: Array, sulphur_pct: float) -> None:
-    sox_kg, margin_kg = row[_SOX], row[_SOX_MARGIN]
+    sox_kg, margin_kg, main_kg = row[_SOX], row[_SOX_MARGIN], row[_MAIN_SOX]
     for column in range(len(factors)):
         row[column] += kwh * factors[column]
     row[_SOX] = sox_kg + kwh * factors[_SOX] * sulphur_pct
     row[_SOX_MARGIN] = margin_kg + kwh * factors[_SOX_MARGIN] * sulphur_pct
+    row[_MAIN_SOX] = main_kg + kwh * factors[_MAIN_SOX] * sulphur_pct
 
 
 @inline

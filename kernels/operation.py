@@ -49,6 +49,7 @@ DEMAND = record_dtype(aux_kw="f8", boiler_kw="f8")
 AMOUNTS = record_dtype(
     **{f"{name}_kg": "f8" for name in SPECIES},
     **dict.fromkeys(("main_kwh", "aux_kwh", "boiler_kwh", "main_fuel_kg", "boiler_fuel_kg"), "f8"),
+    **dict.fromkeys(("main_nox_kg", "main_sox_kg", "main_co2_kg"), "f8"),
     **dict.fromkeys(("hours", "distance_nm", *(f"{mode}_hours" for mode in MODES)), "f8"),
     **dict.fromkeys(("wave_hours", "eca_hours"), "f8"),
 )
@@ -189,7 +190,11 @@ def _add_main(
 ) -> None:
     kwh = load * ship.main_kw * ship.motor_share * hours
     amounts.main_kwh += kwh
+    nox_kg, sox_kg, co2_kg = amounts.nox_kg, amounts.sox_kg, amounts.co2_kg
     amounts.main_fuel_kg += add_exhaust(amounts, at_load(kwh, load, curves, rates.curve), rates)
+    amounts.main_nox_kg += amounts.nox_kg - nox_kg
+    amounts.main_sox_kg += amounts.sox_kg - sox_kg
+    amounts.main_co2_kg += amounts.co2_kg - co2_kg
 
 
 @inline

@@ -52,7 +52,7 @@ class _Shape(NamedTuple):
 
 
 @inline
-def _fraction_at(span: Record, time_ms: int) -> float:
+def fraction_at(span: Record, time_ms: int) -> float:
     if time_ms <= span.start_ms:
         return 0.0
     if time_ms >= span.end_ms:
@@ -177,7 +177,7 @@ def _share_span(
     for step in range(_step_at(edges_ms, span.start_ms), len(edges_ms) - 1):
         if edges_ms[step] >= span.end_ms:
             break
-        part = _fraction_at(span, edges_ms[step]), _fraction_at(span, edges_ms[step + 1])
+        part = fraction_at(span, edges_ms[step]), fraction_at(span, edges_ms[step + 1])
         step_in_run = window.first_step + step
         count = _share_within_step(line, part, cells, index, step_in_run, shares, count)
     return count
@@ -214,6 +214,6 @@ def share_over_vessels(spans: Array, window: Window, shares: Array) -> int:
     start_ms, end_ms = window.edges_ms[0], window.edges_ms[-1]
     for index in range(len(spans)):
         span = spans[index]
-        share = _fraction_at(span, end_ms) - _fraction_at(span, start_ms)
+        share = fraction_at(span, end_ms) - fraction_at(span, start_ms)
         _add_share(shares, index, index, 2 * span.vessel + span.is_gap_filled, share)
     return len(spans)

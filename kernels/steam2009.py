@@ -34,6 +34,9 @@ AMOUNTS = record_dtype(
     main_kwh="f8",
     aux_kwh="f8",
     main_fuel_kg="f8",
+    main_nox_kg="f8",
+    main_sox_kg="f8",
+    main_co2_kg="f8",
     hours="f8",
     distance_nm="f8",
     manoeuvring_hours="f8",
@@ -162,9 +165,12 @@ def _write_energy(
 def _write_exhaust(amounts: Record, ship: Record, constants: Constants) -> None:
     main_kwh, aux_kwh = amounts.main_kwh, amounts.aux_kwh
     amounts.main_fuel_kg = main_kwh * ship.main_fuel_kg_per_kwh
+    amounts.main_nox_kg = main_kwh * ship.main_nox_kg_per_kwh
+    amounts.main_sox_kg = main_kwh * ship.main_sox_kg_per_kwh
+    amounts.main_co2_kg = amounts.main_fuel_kg * constants.co2_per_fuel
     amounts.fuel_kg = amounts.main_fuel_kg + aux_kwh * ship.aux_fuel_kg_per_kwh
-    amounts.nox_kg = main_kwh * ship.main_nox_kg_per_kwh + aux_kwh * ship.aux_nox_kg_per_kwh
-    amounts.sox_kg = main_kwh * ship.main_sox_kg_per_kwh + aux_kwh * ship.aux_sox_kg_per_kwh
+    amounts.nox_kg = amounts.main_nox_kg + aux_kwh * ship.aux_nox_kg_per_kwh
+    amounts.sox_kg = amounts.main_sox_kg + aux_kwh * ship.aux_sox_kg_per_kwh
     amounts.co2_kg = amounts.fuel_kg * constants.co2_per_fuel
 
 

@@ -1,6 +1,7 @@
 """What became of every record, and the faults that were found on the way."""
 
 from collections import Counter
+from collections.abc import Iterable
 from typing import Any, Protocol
 
 import numpy as np
@@ -34,7 +35,7 @@ _REJECTED_BY_TRACKS = {
 }
 _DOUBTFUL_REASONS = ("no_time", "bad_checksum", "malformed", "position_jump", "queue_full", "late")
 _LATE_MS = HOUR_MS  # ships send their static data every six minutes
-_STATIONS_LISTED = 1000
+_STATIONS_LISTED, _SILENCES_LISTED = 1000, 3
 _NOTABLE_SHARE = 0.2  # of position reports lost to one fault
 
 
@@ -96,6 +97,22 @@ def _faults(traffic: Traffic, is_shown: np.ndarray) -> dict[str, Any]:
         "invalid_mmsi": sum(not has_ship_number(mmsi) for mmsi in mmsis),
         "conflicting_static": len(roster.disputed.intersection(mmsis)),
         "late_static": (described_ms - counts["trusted_from_ms"] > _LATE_MS).sum(),
+    }
+
+
+def hours_without_data(hours_heard: Iterable[int], period_ms: tuple[int, int]) -> dict[str, Any]:
+    """The hours on the clock in which no position came from anywhere, and their longest runs."""
+    first, end = period_ms[0] // HOUR_MS, max(period_ms[1] - 1, period_ms[0]) // HOUR_MS + 1
+    heard = np.array([first - 1, *sorted(h for h in hours_heard if first <= h < end), end])
+    starts, lengths = heard[:-1] + 1, np.diff(heard) - 1
+    longest = [n for n in np.argsort(-lengths, kind="stable")[:_SILENCES_LISTED] if lengths[n]]
+    return {
+        "count": int(lengths.sum()),
+        "of": end - first,
+        "longest": [
+            {"start": f"{np.datetime64(int(starts[n]), 'h')}:00:00Z", "hours": int(lengths[n])}
+            for n in longest
+        ],
     }
 
 

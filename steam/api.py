@@ -19,6 +19,7 @@ from steam import result_files
 if TYPE_CHECKING:
     import pyarrow as pa
     import xarray as xr
+    from matplotlib.axes import Axes
     from pyproj import CRS
 
 
@@ -49,6 +50,8 @@ class Result:
         `summary.json`: totals [kg], what became of every record, and the options.
     calls, voyages
         `calls.csv` and `voyages.csv`, if they were asked for.
+    breakdowns, timeline, regions
+        The CSV files of these names; the last if regions were given.
     """
 
     grid: xr.Dataset = field(repr=False)
@@ -56,6 +59,15 @@ class Result:
     summary: dict[str, Any]
     calls: pa.Table | None = field(default=None, repr=False)
     voyages: pa.Table | None = field(default=None, repr=False)
+    breakdowns: pa.Table | None = field(default=None, repr=False)
+    timeline: pa.Table | None = field(default=None, repr=False)
+    regions: pa.Table | None = field(default=None, repr=False)
+
+    def plot(self, species: str = "nox", ax: Axes | None = None) -> Axes:
+        """Draw a map of one species over the whole period [kg km-2]. It needs Matplotlib."""
+        from steam.report.plot import plot_dataset
+
+        return plot_dataset(self.grid, self.summary, species, ax)
 
 
 def run(
@@ -76,6 +88,9 @@ def run(
     split: str | Iterable[str] | None = None,
     layers: str | Sequence[float] | None = None,
     legs: bool | None = None,
+    report: bool | None = None,
+    regions: PathName | Iterable[PathName] | None = None,
+    ship_totals: Literal["day", "month"] | None = None,
     voyages: bool | None = None,
     country: str | Iterable[str] | None = None,
     ports: PathName | None = None,
@@ -138,6 +153,12 @@ def run(
         The top of each layer [m], for the split by height. By default 20, 50 and 100.
     legs
         Also write every leg to `legs.parquet` in `out`.
+    report
+        Whether to write `report.html` in `out`. By default it is written.
+    regions
+        GeoJSON files with polygons, such as ports, for the totals inside each.
+    ship_totals
+        Also write each ship's totals by "day" or "month" to `ship_totals.csv` in `out`.
     voyages
         Also find port calls and voyages, and split the totals by them. The default for "emep".
     country
@@ -192,8 +213,10 @@ def run(
     for name in ("inputs", "config", "progress"):
         del given[name]
     options = load_options(config, given)
-    if options.legs and options.out is None:
-        raise InputError("legs: there is no folder for legs.parquet. Name one with out.")
+    if options.out is None:
+        for name in filter(lambda each: getattr(options, each), ("legs", "ship_totals")):
+            raise InputError(f"{name}: there is no folder for its file. Name one with out.")
+        options = load_options(config, given | {"report": False})
     folder = Path(options.out or tempfile.mkdtemp(prefix="steam-ais-"))
     is_needed = options.out is not None
     try:
@@ -215,6 +238,7 @@ def _open_result(folder: Path, summary: dict[str, Any]) -> Result:
     import pyarrow.parquet as pq
     import xarray as xr
 
+    from steam.report.writing import read_table
     from steam.voyages.tables import read_stages
 
     grid = xr.open_dataset(folder / result_files.GRID, engine="netcdf4")
@@ -222,4 +246,10 @@ def _open_result(folder: Path, summary: dict[str, Any]) -> Result:
         grid.load().close()
     names = (result_files.CALLS, result_files.VOYAGES)
     stages = [read_stages(folder / name) for name in names if name in summary["files"]]
-    return Result(grid, pq.read_table(folder / result_files.VESSELS_PARQUET), summary, *stages)
+    tallies = {
+        Path(name).stem: read_table(folder / name)
+        for name in (result_files.BREAKDOWNS, result_files.TIMELINE, result_files.REGIONS)
+        if name in summary["files"]
+    }
+    vessels = pq.read_table(folder / result_files.VESSELS_PARQUET)
+    return Result(grid, vessels, summary, *stages, **tallies)

@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -19,11 +19,16 @@ from steam.leg_table import LegTable
 from steam.methods import Method
 from steam.splitting import Splitter
 
+if TYPE_CHECKING:
+    from steam.report.tally import Counted, Tally
+
 
 class Emitted(NamedTuple):
     by_vessel: Deposits  # all of the method's amounts, observed and gap-filled in turn
     by_cell: Deposits  # its species [kg], with those that fall OUTSIDE
     leg_rows: Sequence[Any] = ()  # batches of the leg table, if one is kept
+    counted: Sequence["Counted"] = ()  # for the tally, if there is one
+    start_ms: int = 0  # of the window
 
 
 class Engine:
@@ -36,28 +41,32 @@ class Engine:
         legs_per_batch: int,
         splitter: Splitter | None = None,
         leg_table: LegTable | None = None,
+        tally: "Tally | None" = None,
     ) -> None:
         self._method, self._raster, self._legs_per_batch = method, raster, legs_per_batch
-        self._splitter, self._leg_table = splitter, leg_table
+        self._splitter, self._leg_table, self._tally = splitter, leg_table, tally
 
     def emit(self, legs: np.ndarray, window: Window, waves: Sequence[WavePatch]) -> Emitted:
         batches = [
             self._emit_batch(legs[first : first + self._legs_per_batch], window, waves)
-            for first in range(0, len(legs), self._legs_per_batch)
+            for first in range(0, len(legs) or 1, self._legs_per_batch)
         ]
-        by_vessel, by_cell, leg_rows = zip(*batches, strict=True)
-        return Emitted(joined(by_vessel), joined(by_cell), list(itertools.chain(*leg_rows)))
+        by_vessel, by_cell, *lists, _ = zip(*batches, strict=True)
+        leg_rows, counted = (list(itertools.chain(*each)) for each in lists)
+        start_ms = int(window.edges_ms[0])
+        return Emitted(joined(by_vessel), joined(by_cell), leg_rows, counted, start_ms)
 
     def _emit_batch(self, legs: np.ndarray, window: Window, waves: Sequence[WavePatch]) -> Emitted:
         start_ms, end_ms = window.edges_ms[0], window.edges_ms[-1]
         spans = collect(cut_into_spans, SPAN, 2 * len(legs), legs, start_ms, end_ms)
-        seas = _seas_of(spans, waves)
+        seas, tally = _seas_of(spans, waves), self._tally
         amounts = self._method.emit(spans, seas)
         to_vessels = collect(share_over_vessels, SHARE, len(spans), spans, window)
         return Emitted(
             by_vessel=_deposits(to_vessels, amounts, amounts.shape[1]),
             by_cell=self._by_cell(spans, seas, amounts, window),
             leg_rows=[self._leg_table.rows(spans, amounts, window)] if self._leg_table else (),
+            counted=[tally.count(spans, seas, amounts, to_vessels, window)] if tally else (),
         )
 
     def _by_cell(

@@ -1,7 +1,6 @@
 """A whole export: from a run's folder, through a profile, to a format's files."""
 
 import importlib
-import json
 import numbers
 import os
 from collections.abc import Iterable, Mapping, Sequence
@@ -16,10 +15,11 @@ from grids.exports.needs import Need
 from grids.exports.run_grid import RunGrid
 from ingest.sources import expand_home
 from kernels.errors import InputError
-from steam import profiles, result_files
+from steam import profiles
 from steam.exporting import PathName
 from steam.progress import Progress
 from steam.publishing import staged
+from steam.stored_results import open_grid, read_summary
 
 _MASS_TOLERANCE = 1e-5
 _MOLAR_FORMATS = ("cmaq", "wrfchem")
@@ -46,8 +46,8 @@ def export_run(
     settings = _checked(settings, format_name)
     folder = Path(expand_home(os.fspath(results)))
     home = Path(expand_home(os.fspath(out))) if out else folder / format_name
-    summary, warnings = _read_summary(folder), list[str]()
-    with closing(RunGrid(_grid_files(folder))) as grid:
+    summary, warnings = read_summary(folder), list[str]()
+    with closing(open_grid(folder, summary)) as grid:
         rows = _profile_rows(writer, grid, profile, _names(species), warnings)
         _refuse_moles(rows, format_name)
         if needs := [*writer.needs(grid, settings), *_species_needs(rows, grid, summary)]:
@@ -70,11 +70,6 @@ def _write_configuration(job: Job) -> None:
         job.warnings.append(f"The path in {name} has a space, at which the model would cut it.")
 
 
-def _grid_files(folder: Path) -> list[Path]:
-    """In order of time."""
-    return [folder / result_files.GRID]
-
-
 def _checked(settings: Mapping[str, Any], format_name: str) -> dict[str, float]:
     given = {name: value for name, value in settings.items() if value is not None}
     for name, value in given.items():
@@ -84,26 +79,6 @@ def _checked(settings: Mapping[str, Any], format_name: str) -> dict[str, float]:
         if not (isinstance(value, numbers.Real) and is_valid(value)):
             raise InputError(f"{flag} {value}: out of range. Give {what}.")
     return given
-
-
-def _read_summary(folder: Path) -> dict[str, Any]:
-    path = folder / result_files.SUMMARY
-    try:
-        summary = json.loads(path.read_bytes())
-        version, _, _ = (summary[key] for key in ("format_version", "totals_kg", "outside_grid_kg"))
-        is_newer = version > result_files.FORMAT_VERSION
-    except OSError as error:
-        raise InputError(
-            f"{folder}: holds no results ({path.name}: {error.strerror}). Give the folder that "
-            "steam-ais run wrote with --out."
-        ) from error
-    except (ValueError, LookupError, TypeError) as error:
-        raise InputError(
-            f"{path}: is not the summary of a run. Run steam-ais run again."
-        ) from error
-    if is_newer:
-        raise InputError(f"{path}: is from a later version of steam-ais. Upgrade this one.")
-    return summary
 
 
 def _names(species: str | Iterable[str] | None) -> list[str]:

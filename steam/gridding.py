@@ -4,16 +4,16 @@ from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from grids.accumulator import merge_into_slabs, sum_into_slabs
+from grids.accumulator import Deposits, merge_into_slabs, sum_into_slabs
 from grids.flux_writer import FluxWriter
 from grids.limits import check_output_fits, check_raster_fits
 from grids.raster import AnyRaster
 from grids.splits import Split
 from grids.time_axis import TimeAxis, count_steps, fitted_step
 from grids.waves.field import WaveField, WavePatch
-from ingest.store import HourlyStore
+from ingest.store import HourlyRecords
 from kernels.raster import Window
 from kernels.records import HOUR_MS
 from kernels.spans import SPAN_MS
@@ -27,6 +27,9 @@ from steam.rasters import fitted_raster
 from steam.splitting import Splitter
 from steam.tracking import Extent
 from steam.workers import Workers
+
+if TYPE_CHECKING:
+    from steam.report.tally import Tally
 
 _PARALLEL_SLAB_SLOTS = 1 << 22  # larger slabs are packed one at a time, to save memory
 
@@ -49,9 +52,19 @@ def fit_grid(
     return raster, TimeAxis.covering(step, first_ms, last_ms)
 
 
+def _on_the_grid(
+    windows: Iterator[Emitted], totals: Totals, tally: "Tally | None"
+) -> Iterator[Deposits]:
+    for emitted in windows:
+        deposits = totals.add(emitted)
+        if tally:
+            tally.add(emitted, deposits)
+        yield deposits
+
+
 @dataclass(frozen=True)
 class Gridding:
-    legs: HourlyStore
+    legs: HourlyRecords
     method: Method
     waves: Sequence[WaveField]
     raster: AnyRaster
@@ -70,13 +83,14 @@ class Gridding:
         totals: Totals,
         workers: Workers,
         progress: Progress,
+        tally: "Tally | None" = None,
     ) -> None:
         """The leg table, if there is one, is written beside the grid."""
         writer = FluxWriter(self.raster, self.axis, self.method.species, self.splits)
         map_slabs: Any = workers.map if writer.slots_per_slab <= _PARALLEL_SLAB_SLOTS else map
-        emitted = self._emitted(workers, progress, "Gridding emissions")
+        emitted = self._emitted(workers, progress, "Gridding emissions", tally)
         with closing(self._noting_legs(emitted, path.with_name(result_files.LEGS))) as noted:
-            deposits = map(totals.add, noted)
+            deposits = _on_the_grid(noted, totals, tally)
             if self.splitter:
                 slots = writer.slots_per_slab * self.splitter.combinations
                 packed = map_slabs(writer.pack_split, merge_into_slabs(deposits, slots))
@@ -97,25 +111,33 @@ class Gridding:
 
     def add_up(self, totals: Totals, workers: Workers, progress: Progress) -> None:
         """The totals alone, with no file."""
-        for emitted in self._emitted(workers, progress, "Adding up emissions"):
-            totals.add(emitted)
+        for _ in self.deposits(totals, workers, progress):
+            pass
 
-    def _emitted(self, workers: Workers, progress: Progress, stage: str) -> Iterator[Emitted]:
-        engine = Engine(self.method, self.raster, workers.sizes.legs, self.splitter, self.leg_table)
+    def deposits(self, totals: Totals, workers: Workers, progress: Progress) -> Iterator[Deposits]:
+        return map(totals.add, self._emitted(workers, progress, "Adding up emissions"))
+
+    def _emitted(
+        self, workers: Workers, progress: Progress, stage: str, tally: "Tally | None" = None
+    ) -> Iterator[Emitted]:
+        extras = self.splitter, self.leg_table, tally
+        engine = Engine(self.method, self.raster, workers.sizes.legs, *extras)
 
         def emit(task: Task) -> Emitted:
             hour, window, waves = task
             return engine.emit(self.legs.read([hour]), window, waves)
 
-        return workers.map(emit, self._tasks(progress.stage(stage, len(self.legs))))
+        tick_ms = tally.timeline.tick_ms if tally else HOUR_MS
+        return workers.map(emit, self._tasks(progress.stage(stage, len(self.legs)), tick_ms))
 
-    def _tasks(self, advance: Callable[[float], None]) -> Iterator[Task]:
+    def _tasks(self, advance: Callable[[float], None], tick_ms: int) -> Iterator[Task]:
         """Wave files are read here, on one thread: their libraries allow no more."""
         for hour in self.legs.hours():
             start_ms, end_ms = hour * HOUR_MS, (hour + 1) * HOUR_MS
             reach_ms = start_ms - SPAN_MS // 2, end_ms + SPAN_MS // 2  # of the spans' midpoints
             waves = [patch for field in self.waves for patch in field.patches(*reach_ms)]
-            windows = list(self.axis.windows(start_ms, end_ms))
+            ticks_ms = range(start_ms, end_ms, tick_ms)
+            windows = [each for ms in ticks_ms for each in self.axis.windows(ms, ms + tick_ms)]
             for window in windows:
                 yield hour, window, waves
                 advance(self.legs.count(hour) / len(windows))

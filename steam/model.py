@@ -1,7 +1,7 @@
 """The model that the options ask for: its registers, tables and areas, its fleet and its method."""
 
 import functools
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from steam.methods.abatement import load_techniques
 from steam.methods.operation import Setting, open_sea
 from steam.methods.steam2009 import Steam2009
 from steam.options import Options
+from steam.roster import Roster
 from steam.scenarios.method import Scenario
 from steam.tables.factors import load_tables
 from steam.traffic import Traffic
@@ -38,7 +39,7 @@ class PaperModel:
         ]
         self.registered_mmsis = {mmsi for each in self._registers for mmsi in each.by_mmsi}
         self.tables = load_tables(options.tables)
-        self._setting = self._new_setting()
+        self._setting, self._observer = self._new_setting(), Observer()
         self._scenario = Scenario(options.scenario, options.method, self._setting)
 
     def _new_setting(self) -> Setting:
@@ -72,7 +73,10 @@ class PaperModel:
         return legs
 
     def fleet(self, traffic: Traffic) -> list[Ship]:
-        mmsis, roster = traffic.tracker.mmsi.tolist(), traffic.roster
+        return self.ships(traffic.tracker.mmsi.tolist(), traffic.roster, self._observer)
+
+    def ships(self, mmsis: Sequence[int], roster: Roster, observer: Observer) -> list[Ship]:
+        """The observer has a row for each of the MMSIs."""
         return build_fleet(mmsis, roster.statics, *self._registers, labels=roster.labels)
 
     def method(self, fleet: list[Ship]) -> Method:
@@ -87,7 +91,7 @@ class TodaysModel(PaperModel):
 
     def __init__(self, options: Options, warn: Callable[[str], None]) -> None:
         super().__init__(options, warn)
-        self._observer, self._router = Observer(), GapRouter(options.geography)
+        self._router = GapRouter(options.geography)
         for register in self._registers:
             warn_of_unknown_fuels(register, self.tables, warn)
 
@@ -108,9 +112,8 @@ class TodaysModel(PaperModel):
     def route(self, legs: np.ndarray) -> np.ndarray:
         return self._router.route(legs)
 
-    def fleet(self, traffic: Traffic) -> list[Ship]:
-        mmsis, roster = traffic.tracker.mmsi.tolist(), traffic.roster
-        behaviours = self._observer.behaviours(len(mmsis), self._setting.places_of)
+    def ships(self, mmsis: Sequence[int], roster: Roster, observer: Observer) -> list[Ship]:
+        behaviours = observer.behaviours(len(mmsis), self._setting.places_of)
         sightings = map(
             Sighting, mmsis, map(roster.static_of, mmsis), behaviours, map(roster.labels.get, mmsis)
         )

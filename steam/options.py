@@ -38,7 +38,7 @@ from steam.voyages.parameters import CallParameters
 PathName = Annotated[str, Meta(min_length=1)]
 Mmsi = Annotated[int, Meta(ge=0, lt=1 << 30)]
 
-_PATH_OPTIONS = ("out", "scratch", "ships", "areas", "waves", "waterways", "ports")
+_PATH_OPTIONS = ("out", "scratch", "ships", "areas", "waves", "waterways", "ports", "regions")
 _LIST_OPTIONS = (
     "mmsi",
     "exclude_mmsi",
@@ -75,6 +75,9 @@ class Options(Struct, frozen=True, forbid_unknown_fields=True):
     split: tuple[str, ...] = ()
     layers: tuple[Annotated[float, Meta(ge=0, le=1e5)], ...] = ()
     legs: bool = False
+    report: bool = True
+    regions: tuple[PathName, ...] = ()
+    ship_totals: Literal["day", "month"] | None = None
     voyages: bool | None = None  # by default, only with the method emep
     country: tuple[str, ...] = ()
     ports: PathName | None = None  # the same as in [geography]
@@ -226,7 +229,7 @@ def _plain(values: Mapping[str, Any]) -> dict[str, Any]:
         if value is not None
     }
     for name, value in plain.items():
-        if name in ("waves", "areas", "waterways") and isinstance(value, str):
+        if name in ("regions", "waves", "areas", "waterways") and isinstance(value, str):
             plain[name] = [value]
         elif name == "ships" and isinstance(value, list) and len(value) == 1:
             plain[name] = value[0]
@@ -346,6 +349,8 @@ _EXAMPLES = {
     "areas": "a list of GeoJSON files",
     "waterways": "a list of GeoJSON files",
     "country": "its two letters in ISO 3166, such as NL, or several with commas between",
+    "regions": "a list of GeoJSON files",
+    "ship_totals": "day or month",
     "step": "text such as 1h",
     "resolution": "the cell size in degrees, such as 0.05, or in the unit of --grid",
     "grid": "a CRS such as EPSG:32618, rotated:LON,LAT, GRIDDESC:NAME, or a NetCDF file",

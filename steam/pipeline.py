@@ -1,6 +1,5 @@
 """A whole run, from its inputs to its published results."""
 
-import json
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
@@ -16,9 +15,9 @@ from ingest.store import HourlyStore
 from kernels.errors import InputError
 from kernels.records import LEG
 from steam import result_files, summary
-from steam.accounting import account_for, active_vessels, no_positions
-from steam.efficiency.from_ais import estimate_cii
+from steam.accounting import account_for, active_vessels, hours_without_data, no_positions
 from steam.engine import Totals
+from steam.findings import write_findings
 from steam.fleet.export import write_register
 from steam.fleet.matching import doubtful_matches
 from steam.gridding import Gridding, fit_grid
@@ -28,12 +27,13 @@ from steam.options import Options
 from steam.preparation import Prepared, prepare
 from steam.progress import Progress
 from steam.publishing import file_in, staged
+from steam.report.tally import files_of, tally_for
 from steam.result_tables import earlier_files
 from steam.scenarios.method import idle_measures
 from steam.splitting import Splitter
 from steam.tracking import Extent, file_legs, fixes_as_legs, legs_of
 from steam.traffic import Traffic
-from steam.vessel_table import Vessels, write_vessels
+from steam.vessel_table import Vessels
 from steam.voyages import attribution
 from steam.voyages.amounts import WHOLE_EARTH
 from steam.workers import BatchSizes, Workers
@@ -73,6 +73,7 @@ def run_inventory(
 ) -> dict[str, Any]:
     """Write a run's files to `out`, and return its summary."""
     asked_for = [result_files.LEGS] * options.legs + attribution.files_of(options)
+    asked_for += files_of(options)
     optional = [*asked_for, *earlier_files(out)]
     prepared = prepare(inputs, [out / name for name in (*result_files.ALL, *optional)], options)
     with (
@@ -82,24 +83,24 @@ def run_inventory(
         _, extent, method, workers, traffic, account, _ = voyages
         gridding, totals = _plan_grid(voyages, prepared, options), Totals(method, len(method.ships))
         attributes = summary.grid_attributes(options, traffic.decoded)
-        gridding.write(stage / result_files.GRID, attributes, totals, workers, progress)
-
-        vessels, year = voyages.vessels(totals), summary.middle_year(extent.period_ms)
-        estimates = estimate_cii(vessels.ships, vessels.amounts, year, prepared.model.tables)
-        write_vessels(stage, vessels._replace(cii=estimates))
+        tally = tally_for(gridding, options, prepared.regions, stage)
+        gridding.write(stage / result_files.GRID, attributes, totals, workers, progress, tally)
         by_voyage = None
         if options.voyages:
             by_voyage = attribution.write_voyages(
                 stage, gridding, options, prepared.model, traffic, workers, progress
             )
-        more = {"bridged_gaps": prepared.model.bridged_gaps, "voyages": by_voyage}
-        account = account | more | {"files": [*result_files.ALL, *asked_for]}
+        account = account | {
+            "hours_without_data": hours_without_data(traffic.hours_heard, extent.period_ms),
+            "bridged_gaps": prepared.model.bridged_gaps,
+            "voyages": by_voyage,
+            "files": [*result_files.ALL, *asked_for],
+        }
+        vessels = voyages.vessels(totals)
         facts = summary.RunFacts(
             options, traffic.decoded, account, vessels, extent, gridding, totals
         )
-        result = summary.summarise(facts, prepared.warnings)
-        (stage / result_files.SUMMARY).write_text(json.dumps(result, indent=2) + "\n", "utf-8")
-    return result
+        return write_findings(stage, facts, tally, prepared.model.tables, prepared.warnings)
 
 
 def _plan_grid(voyages: _Voyages, prepared: Prepared, options: Options) -> Gridding:
@@ -140,7 +141,7 @@ def _follow(
     sizes: BatchSizes | None = None,
 ) -> Iterator[_Voyages]:
     """The first two passes, and the fleet. Leaving the block frees the scratch space."""
-    sources, model, _, warnings = prepared
+    sources, model, *_, warnings = prepared
     scratch = Path(options.scratch or stage)
     with ExitStack() as cleanup:
         legs = cleanup.enter_context(closing(HourlyStore(LEG, scratch)))

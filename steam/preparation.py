@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from grids.limits import check_raster_fits
 from grids.splits import MODE
@@ -22,6 +22,7 @@ class Prepared(NamedTuple):
     sources: list[Source | TableSource]
     model: PaperModel
     waves: list[WaveField]
+    regions: dict[str, Any]  # their shapes by name
     warnings: list[str]  # later steps add theirs
 
 
@@ -29,16 +30,29 @@ def prepare(inputs: Sequence[str | TableSource], results: list[Path], options: O
     sources, wave_sources = find_inputs(inputs, options), find_sources(options.waves)
     files = [source for source in (*sources, *wave_sources) if isinstance(source, Source)]
     named = [*(source.name for source in files if not source.in_folder), *options.registers]
-    named += filter(None, [options.geography.ports])
+    named += filter(None, [options.geography.ports, *options.regions])
     refuse_to_overwrite(results, named)
+    check_grid(options)
+    warnings: list[str] = []
+    model = open_model(options, warnings.append)
+    waves = open_waves(wave_sources, options, warnings.append)
+    return Prepared(sources, model, waves, _regions_in(options.regions), warnings)
+
+
+def _regions_in(paths: Sequence[str]) -> dict[str, Any]:
+    if not paths:
+        return {}
+    from steam.report.regions import read_regions
+
+    return read_regions(paths)
+
+
+def check_grid(options: Options) -> None:
+    """As far as it does not depend on the traffic."""
     if raster := given_raster(options):
         check_raster_fits(raster, len(METHODS[options.method].species))
     if MODE in options.split:
         modes_of(METHODS[options.method].amounts)
-    warnings: list[str] = []
-    model = open_model(options, warnings.append)
-    wave_sources = wave_sources if METHODS[options.method].uses_waves else []
-    return Prepared(sources, model, _open_waves(wave_sources, options, warnings.append), warnings)
 
 
 def find_inputs(
@@ -63,9 +77,11 @@ def refuse_to_overwrite(results: Iterable[Path], paths: Iterable[str]) -> None:
             )
 
 
-def _open_waves(
+def open_waves(
     sources: Sequence[Source], options: Options, warn: Callable[[str], None]
 ) -> list[WaveField]:
+    if not METHODS[options.method].uses_waves:
+        return []
     paths = []
     for source in sources:
         if source.in_folder and reader_for(source.name) is None:

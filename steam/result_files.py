@@ -7,12 +7,18 @@ SUMMARY = "summary.json"
 ALL = (GRID, VESSELS_CSV, VESSELS_PARQUET, SUMMARY)
 LEGS = "legs.parquet"  # on request
 CALLS, VOYAGES = "calls.csv", "voyages.csv"  # on request
+REPORT, BREAKDOWNS, TIMELINE = "report.html", "breakdowns.csv", "timeline.csv"
+REGIONS, SHIP_TOTALS = "regions.csv", "ship_totals.csv"  # on request
+DAILY = "daily"  # the folder of a live service's final days
 
 # Of the commands that need no AIS. The method emep writes the first two as well.
 INVENTORY, SPECIATION, DETAILS = "inventory.csv", "speciation.csv", "details.csv"
 GROUPS, CHANGES = "groups.csv", "changes.csv"
 
 # A summary lists under `files` those of these that came with it.
-OPTIONAL = (GRID, LEGS, CALLS, VOYAGES, INVENTORY, SPECIATION, DETAILS, GROUPS, CHANGES)
+OPTIONAL = (
+    *(GRID, LEGS, CALLS, VOYAGES, REPORT, BREAKDOWNS, TIMELINE, REGIONS, SHIP_TOTALS),
+    *(INVENTORY, SPECIATION, DETAILS, GROUPS, CHANGES),
+)
 
 FORMAT_VERSION = 1  # of all of them together

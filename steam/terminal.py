@@ -8,6 +8,8 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
+from steam import result_files
+
 _SPECIES_LABELS = {"fuel": "Fuel", "nox": "NOx (as NO2)", "sox": "SOx (as SO2)", "co2": "CO2"}
 _SPECIES_LABELS |= {"pm25": "PM2.5", "sulphate": "Sulphate", "ash": "Ash", "pcddf": "PCDD/F"}
 _SPECIES_LABELS |= {m.lower(): m for m in ("Pb", "Cd", "Hg", "As", "Cr", "Cu", "Ni", "Se", "Zn")}
@@ -89,7 +91,8 @@ def print_summary(summary: dict[str, Any], out: Path) -> None:
         console.print(f"Port calls: {voyages['calls']:,}; voyages: {voyages['voyages']:,}")
         console.print(masses_table("Category", voyages["by_category_kg"]))
     _print_account(console, summary)
-    console.print(f"Results are in {out}")
+    has_report = result_files.REPORT in summary["files"]
+    console.print(f"Results are in {out}" + f". Open {out / result_files.REPORT}" * has_report)
 
 
 def figures_table(label: str, *numbers: str) -> Table:

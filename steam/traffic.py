@@ -42,6 +42,7 @@ class Traffic(ExitStack):
             claims, labels = self.decoded.votes.by_vessel(), self.decoded.labels.by_number()
             self.roster = Roster(claims, labels, self._reports, options, registered)
             self.push(on_error.pop_all())
+        self.hours_heard = self._reports.hours()  # since 1970, with any position report
         self.tracker = self._new_tracker()
 
     def legs(self) -> Iterator[np.ndarray]:

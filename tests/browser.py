@@ -39,3 +39,20 @@ def keep_screenshot(page, name):
     """Set SCREENSHOTS to a folder to look at them."""
     if folder := os.environ.get("SCREENSHOTS"):
         page.screenshot(path=Path(folder) / f"{name}.png", full_page=True)
+
+
+def share_of_map(page, colour):
+    """The share of the map that has this colour, or any that is not grey or blue."""
+    return page.evaluate(
+        """(colour) => {
+          const canvas = document.querySelector(".map canvas");
+          const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
+          let found = 0;
+          for (let at = 0; at < data.length; at += 4) {
+            const [red, green, blue] = data.slice(at, at + 3);
+            found += colour ? `${red},${green},${blue}` === colour : red > blue + 60;
+          }
+          return found / (data.length / 4);
+        }""",
+        colour,
+    )

@@ -2,6 +2,7 @@
 
 import csv
 import functools
+import json
 import operator
 import signal
 import subprocess
@@ -96,6 +97,16 @@ def write_register(path, rows):
         writer = csv.DictWriter(file, list({name: 0 for row in rows for name in row}))
         writer.writeheader()
         writer.writerows(rows)
+    return path
+
+
+def write_regions(folder, shapes):
+    features = [
+        {"type": "Feature", "properties": {"Name": name}, "geometry": shape.__geo_interface__}
+        for name, shape in shapes
+    ]
+    path = folder / "regions.geojson"
+    path.write_text(json.dumps({"type": "FeatureCollection", "features": features}))
     return path
 
 

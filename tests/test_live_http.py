@@ -13,7 +13,7 @@ from shapely import Polygon, contains_xy
 
 from grids.raster import Box
 from steam.web.land import land_outline
-from tests.browser import DESKTOP, PHONE, chromium, keep_screenshot, opened
+from tests.browser import DESKTOP, PHONE, chromium, keep_screenshot, opened, share_of_map
 from tests.live_support import (
     as_text,
     fetch,
@@ -95,23 +95,6 @@ def test_the_outline_follows_the_land_mask(box):
     assert (is_inside == is_land).mean() > 0.99
 
 
-def pixels_of(page, colour):
-    """The share of the map that has this colour, or any that is not grey or blue."""
-    return page.evaluate(
-        """(colour) => {
-          const canvas = document.querySelector(".map canvas");
-          const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
-          let found = 0;
-          for (let at = 0; at < data.length; at += 4) {
-            const [red, green, blue] = data.slice(at, at + 3);
-            found += colour ? `${red},${green},${blue}` === colour : red > blue + 60;
-          }
-          return found / (data.length / 4);
-        }""",
-        colour,
-    )
-
-
 def test_the_page(shared, tmp_path):
     log, register = shared / "nmea/leading_epoch_guadeloupe_20170321.log", tmp_path / "ships.csv"
     register.write_text(f'mmsi,name,main_kw\n{MMSI + 1},"<script>alert(1)</script>",30000\n')
@@ -135,13 +118,13 @@ def test_the_page(shared, tmp_path):
                 expect(page.locator("#feeds")).to_contain_text("Connection refused")
                 for ship in (NAME, "<script>alert(1)</script>", "PAUL RUSS"):
                     expect(page.get_by_role("cell", name=ship, exact=True)).to_be_visible()
-                assert page.locator("script").count() == 2
-                wait_for(lambda page=page: 0.05 < pixels_of(page, "220,218,210") < 0.5)  # land
-                assert pixels_of(page, None) > 0.005
+                assert page.locator("script").count() == 3
+                wait_for(lambda page=page: 0.05 < share_of_map(page, "220,218,210") < 0.5)  # land
+                assert share_of_map(page, None) > 0.005
                 keep_screenshot(page, f"live-{name}")
 
                 page.select_option("#species", "co2")
-                expect(page.locator(".map-legend")).to_contain_text("CO2 since 2017-03-21")
+                expect(page.locator(".map-legend")).to_contain_text("CO₂ since 2017-03-21")
                 page.get_by_role("cell", name="PAUL RUSS").click()
                 page.get_by_title("Zoom in").click(click_count=2)
                 expect(page.locator("tr.chosen")).to_contain_text("PAUL RUSS")
@@ -149,4 +132,4 @@ def test_the_page(shared, tmp_path):
                 fuel = page.locator("#totals b").nth(1).inner_text()
     expected_kg = run_on(tmp_path / "journal", **options).summary["totals_kg"]["fuel"]
     assert summary_of(tmp_path)["totals_kg"]["fuel"] == approx(expected_kg)
-    assert float(fuel.removesuffix(" t")) == approx(expected_kg / 1000, rel=1e-3)
+    assert float(fuel.removesuffix("\u00a0t")) == approx(expected_kg / 1000, rel=1e-3)

@@ -311,6 +311,7 @@ def test_filters_and_gear_that_names_itself_late(tmp_path):
 
 def test_a_projected_grid_with_layers_and_an_hour_of_nothing_but_a_hidden_ship(tmp_path):
     fixes = [*moored(5), *later(voyage(5, mmsi=MMSI + 1), 5 * DAY + 2 * HOUR)]
+    fixes += later(voyage(5, mmsi=MMSI + 2), 5 * DAY + 4 * HOUR)
     options = {"grid": "EPSG:3035", "resolution": 5000, "split": "height", "step": "1h"}
     options["exclude_mmsi"] = MMSI + 1
     for part in in_parts(as_text(fixes), 2):

@@ -14,11 +14,14 @@ import click
 
 from kernels.errors import InputError
 from steam.commands.shared import (
+    grid_options,
     model_options,
     options_from,
     plain_errors,
     print_warnings,
     quiet_option,
+    report_option,
+    split_options,
 )
 
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
@@ -84,11 +87,10 @@ def _plain_disk_errors(out: Path) -> Iterator[None]:
 )
 @_host_option
 @model_options
-@click.option("--bbox", metavar="W,S,E,N", help="Area in degrees.  [default: fits the first days]")
-@click.option(
-    "--resolution", metavar="DEG", type=float, help="Cell size.  [default: up to 400 cells across]"
-)
+@grid_options
 @click.option("--step", metavar="STEP", help="One that divides a day: 10min, 1h, 1d...")
+@split_options
+@report_option
 @_seconds_option("--interval", 60, 86_400, "Between refreshes of the files.")
 @_seconds_option("--silence", 300, 604_800, "A feed with no message for this long is down.")
 @_seconds_option("--reorder", 300, 3600, "How long a report waits for earlier ones.")

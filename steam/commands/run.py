@@ -16,6 +16,8 @@ from steam.commands.shared import (
     print_warnings,
     quiet_option,
     reading_options,
+    report_option,
+    split_options,
 )
 
 
@@ -26,10 +28,14 @@ from steam.commands.shared import (
 @click.option(
     "--step", metavar="STEP", help="30s, 10min, 1h, 1d, month, total...  [default: fits the period]"
 )
+@split_options
+@report_option
 @click.option(
-    "--split", metavar="BY,...", multiple=True, help="Also write by height, ship_type or mode."
+    "--regions", metavar="FILE", multiple=True, help="Also total inside these GeoJSON polygons."
 )
-@click.option("--layers", metavar="TOP,...", help="Layer tops in metres.  [default: 20,50,100]")
+@click.option(
+    "--ship-totals", type=click.Choice(["day", "month"]), help="Also total each ship by these."
+)
 @click.option("--legs", is_flag=True, default=None, help="Also write every leg to legs.parquet.")
 @click.option(
     "--voyages/--no-voyages",
@@ -47,8 +53,8 @@ def run(inputs: tuple[str, ...], config: str | None, quiet: bool, **given: Any) 
     """Turn AIS into an emission inventory.
 
     INPUT is a file, a folder, a glob, or - for standard input: NMEA with time stamps, CSV, JSON
-    lines, Parquet or xlsx, plain or packed. DIR gets emissions.nc, vessels.csv, vessels.parquet
-    and summary.json.
+    lines, Parquet or xlsx, plain or packed. DIR gets report.html to look at, the grid
+    emissions.nc, tables of the vessels and of breakdowns, and summary.json.
 
     \b
     Examples:

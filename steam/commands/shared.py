@@ -140,6 +140,15 @@ grid_options = together(
     ),
     click.option("--extent", metavar="X0,Y0,X1,Y1", help="Area in the coordinates of that CRS."),
 )
+split_options = together(
+    click.option(
+        "--split", metavar="BY,...", multiple=True, help="Also write by height, ship_type or mode."
+    ),
+    click.option("--layers", metavar="TOP,...", help="Layer tops in metres.  [default: 20,50,100]"),
+)
+report_option = click.option(
+    "--report/--no-report", default=None, help="Whether to write report.html.  [default: report]"
+)
 country_option = click.option(
     "--country",
     metavar="CODE,...",

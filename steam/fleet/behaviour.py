@@ -1,7 +1,7 @@
 """How each vessel was seen to sail, gathered while its legs are made."""
 
-from collections.abc import Callable
-from typing import NamedTuple
+from collections.abc import Callable, Mapping
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -51,6 +51,20 @@ class Observer:
         )
         figures[hours.sum(axis=1) < _LEAST_HOURS] = 0
         return [Behaviour(*row) for row in figures.round(2).tolist()]
+
+    def arrays(self) -> dict[str, np.ndarray]:
+        """A copy of all that it has seen."""
+        return {"sailed": self._sailed.copy(), "ranges": self._ranges.copy()}
+
+    def restore(self, arrays: Mapping[str, np.ndarray]) -> Self:
+        """Go on from the `arrays` of another observer, which become its own."""
+        self._sailed, self._ranges = arrays["sailed"], arrays["ranges"]
+        return self
+
+    def select(self, rows: np.ndarray) -> "Observer":
+        """A copy with these vessels alone."""
+        self._make_room(int(rows.max(initial=0)) + 1)
+        return Observer().restore({"sailed": self._sailed[rows], "ranges": self._ranges[rows]})
 
     def _make_room(self, vessels: int) -> None:
         known = len(self._ranges)

@@ -96,7 +96,6 @@ class Answers:
         return {
             "since": iso_time(start_ms) if start_ms else None,
             "bbox": list(raster.box),
-            "resolution": raster.resolution_deg,
             "columns": raster.columns,
             "rows": raster.rows,
             "cells": cells.tolist(),

@@ -7,12 +7,17 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from kernels.errors import InputError
+from steam import result_files
 
 
 class LiveFolder:
     def __init__(self, out: Path) -> None:
         self.out = out
-        self.daily, self.journal, self.state = out / "daily", out / "journal", out / "state"
+        self.daily, self.journal, self.state = (
+            out / result_files.DAILY,
+            out / "journal",
+            out / "state",
+        )
         self.checkpoint = self.state / "checkpoint.npz"
         self.legs = self.state / "legs"
         self.pending = self.state / "pending"  # final days that wait for their checkpoint

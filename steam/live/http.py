@@ -24,8 +24,7 @@ from steam.live.status import Status
 
 _FILES = {
     "/": ("live.html", "text/html"),
-    "/live.js": ("live.js", "text/javascript"),
-    "/map.js": ("map.js", "text/javascript"),
+    **{f"/{name}": (name, "text/javascript") for name in ("common.js", "map.js", "live.js")},
     "/style.css": ("style.css", "text/css"),
 }
 _HEADERS = {

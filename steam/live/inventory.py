@@ -1,6 +1,5 @@
 """The inventory at one moment of a live service: its final days, and its provisional rest."""
 
-import json
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -19,24 +18,27 @@ from grids.waves.field import WaveField
 from kernels.errors import InputError
 from kernels.records import DAY_MS, HOUR_MS, LEG
 from steam import result_files, summary
-from steam.accounting import account_for, active_vessels
+from steam.accounting import account_for, active_vessels, hours_without_data
 from steam.decoding import Decoded
 from steam.engine import Totals
+from steam.findings import write_findings
+from steam.fleet.behaviour import Observer
 from steam.fleet.matching import doubtful_matches
 from steam.gridding import Gridding, fit_grid
 from steam.live.ledger import FinalDays, Ledger
 from steam.live.leg_files import LegView, by_hour
-from steam.live.model import LiveModel, LiveObserver
+from steam.live.model import LiveModel
 from steam.live.running import Baseline, MapLayer
 from steam.live.traffic import Ending, Snapshot
 from steam.options import Options
 from steam.progress import Progress
 from steam.rasters import fitted_raster
+from steam.report.tally import Tally, files_of, tally_for
 from steam.roster import Roster
 from steam.splitting import Splitter
 from steam.tracker import Tracker
 from steam.tracking import Extent, fixes_as_legs
-from steam.vessel_table import Vessels, write_vessels
+from steam.vessel_table import Vessels
 from steam.workers import Workers
 
 _FINAL_STEP = "1h"
@@ -78,7 +80,7 @@ class Inventory:
     def __init__(self, means: Means, snapshot: Snapshot, ending: Ending, ledger: Ledger) -> None:
         self._means, self._notes, self.ledger = means, snapshot.notes, ledger
         tracker, notes = ending.tracker, snapshot.notes
-        observer = LiveObserver().restore(snapshot.arrays).select(np.arange(len(tracker.mmsi)))
+        observer = Observer().restore(snapshot.arrays).select(np.arange(len(tracker.mmsi)))
         observer.observe(ending.legs, len(tracker.mmsi))
         fleet = means.model.fleet(tracker.mmsi.tolist(), notes.said, observer)
         self._fleet = fleet.also_wanting(ledger.has_emitted(len(tracker.mmsi)))
@@ -109,14 +111,20 @@ class Inventory:
             raster, _ = self._fit_grid(extent)
             step = self._means.options.step or _FINAL_STEP
             shape = raster.rows, raster.columns
-            days = FinalDays(extent.period_ms[0], end_ms, extent.box, shape, step, {})
+            days = FinalDays(extent.period_ms[0], end_ms, extent.box, shape, step)
         raster = final_raster(days, self._means.options)
+        by_mode_kg = days.by_mode_kg
         for start_ms in sorted({hour * HOUR_MS // DAY_MS * DAY_MS for hour in legs.hours()}):
             axis = TimeAxis.covering(days.step, start_ms, start_ms + DAY_MS)
             gridding = self._gridding(self._legs_between(*axis.period_ms), raster, axis)
-            self._write_grid(folder / f"emissions-{day_of(start_ms)}.nc", gridding, False)
+            tally = Tally(gridding.method, axis.period_ms, None, {}, None)
+            tally.include(by_mode_kg)
+            self._write_grid(folder / f"emissions-{day_of(start_ms)}.nc", gridding, tally, False)
+            by_mode_kg = tally.finish()
         totals = self._totals
-        days = msgspec.structs.replace(days, end_ms=end_ms, outside_kg=totals.outside_grid_kg)
+        days = msgspec.structs.replace(
+            days, end_ms=end_ms, outside_kg=totals.outside_grid_kg, by_mode_kg=by_mode_kg
+        )
         self.ledger = Ledger(days, totals.by_vessel, totals.gap_filled_by_vessel.copy())
 
     def write_results(self, folder: Path, warnings: list[str]) -> tuple[dict[str, Any], Baseline]:
@@ -131,16 +139,16 @@ class Inventory:
             axis = TimeAxis.covering(days.step, first_ms, last_ms)
             extent.set_period(Options(start=summary.iso_time(days.start_ms)))
         gridding = self._gridding(legs, raster, axis)
-        self._write_grid(folder / result_files.GRID, gridding, True)
-        vessels = self._vessels()
-        write_vessels(folder, vessels)
+        options, tables = self._means.options, self._means.model.tables
+        tally = tally_for(gridding, options, {}, folder)
+        tally.include(days.by_mode_kg if days else {})
+        self._write_grid(folder / result_files.GRID, gridding, tally, True)
 
-        account = account_for(self._traffic, self._is_shown) | {"bridged_gaps": self._all_gaps()}
-        options, decoded = self._means.options, self._traffic.decoded
+        account, vessels = self._account(axis.period_ms), self._vessels()
+        decoded = self._traffic.decoded
         facts = summary.RunFacts(options, decoded, account, vessels, extent, gridding, self._totals)
         doubts = doubtful_matches(vessels.ships, self._fleet.roster.statics)
-        result = summary.summarise(facts, warnings + doubts) | {"live": self._describe_finality()}
-        (folder / result_files.SUMMARY).write_text(json.dumps(result, indent=2) + "\n", "utf-8")
+        result = write_findings(folder, facts, tally, tables, warnings + doubts)
         return result, self._baseline(raster, axis.period_ms)
 
     def _legs_between(self, start_ms: int, end_ms: int) -> LegView:
@@ -169,9 +177,12 @@ class Inventory:
             splitter = Splitter(method, self._is_shown, options.split, options.layers)
         return Gridding(legs, method, self._means.waves, raster, axis, splitter)
 
-    def _write_grid(self, path: Path, gridding: Gridding, is_provisional: bool) -> None:
+    def _write_grid(
+        self, path: Path, gridding: Gridding, tally: Tally, is_provisional: bool
+    ) -> None:
         attributes = summary.grid_attributes(self._means.options, self._traffic.decoded)
-        gridding.write(path, attributes, self._totals, self._means.workers, Progress(shown=False))
+        workers, progress = self._means.workers, Progress(shown=False)
+        gridding.write(path, attributes, self._totals, workers, progress, tally)
         _mark_steps(path, is_provisional)
 
     def _vessels(self) -> Vessels:
@@ -184,6 +195,16 @@ class Inventory:
             {},
             self._notes.is_simulated,
         )
+
+    def _account(self, provisional_ms: tuple[int, int]) -> dict[str, Any]:
+        hours_heard = self._notes.clocks.reports_by_hour
+        return account_for(self._traffic, self._is_shown) | {
+            "hours_without_data": hours_without_data(hours_heard, provisional_ms),
+            "bridged_gaps": self._all_gaps(),
+            "voyages": None,
+            "files": [*result_files.ALL, *files_of(self._means.options)],
+            "live": self._describe_finality(),
+        }
 
     def _all_gaps(self) -> dict[str, float] | None:
         gaps = Counter(self._gaps)
@@ -206,10 +227,10 @@ class Inventory:
         start_ms = max(first_ms, (last_ms // HOUR_MS - _MAP_HOURS) * HOUR_MS)
         legs = replace(self._legs_between(start_ms, 1 << 52), unsettled={})
         axis, method = TimeAxis.covering("total", start_ms, last_ms), self._fleet.method
-        emitted = Gridding(legs, method, self._means.waves, raster, axis)._emitted(
-            self._means.workers, Progress(shown=False), ""
+        deposits = Gridding(legs, method, self._means.waves, raster, axis).deposits(
+            Totals(method, len(method.ships)), self._means.workers, Progress(shown=False)
         )
-        slabs = sum_into_slabs(map(Totals(method, len(method.ships)).add, emitted), raster.size)
+        slabs = sum_into_slabs(deposits, raster.size)
         mass_kg = dict(slabs).get(0, np.zeros((raster.size, len(method.species))))
         layer = MapLayer(raster, start_ms, mass_kg)
         by_vessel = self._totals.by_vessel

@@ -20,7 +20,8 @@ class FinalDays(msgspec.Struct, frozen=True):
     traffic_box: Box  # that the grid was fitted to
     shape: tuple[int, int]
     step: str
-    outside_kg: dict[str, float]
+    outside_kg: dict[str, float] = {}
+    by_mode_kg: dict[str, dict[str, float]] = {}
 
 
 class Ledger(NamedTuple):

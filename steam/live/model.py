@@ -1,34 +1,18 @@
 """The model, for a fleet that keeps changing."""
 
 import threading
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from itertools import compress
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
 import numpy as np
 
-from steam.fleet.assembly import FleetAssembler, Sighting
 from steam.fleet.behaviour import Observer
-from steam.fleet.matching import build_fleet
-from steam.fleet.ship import Ship
 from steam.live.claims import SaidByVessel, claims_of
 from steam.methods import Method
-from steam.model import TodaysModel, open_model
+from steam.model import open_model
 from steam.options import Options
 from steam.roster import Roster
-
-
-class LiveObserver(Observer):
-    def arrays(self) -> dict[str, np.ndarray]:
-        return {"sailed": self._sailed.copy(), "ranges": self._ranges.copy()}
-
-    def restore(self, arrays: Mapping[str, np.ndarray]) -> Self:
-        self._sailed, self._ranges = arrays["sailed"], arrays["ranges"]
-        return self
-
-    def select(self, rows: np.ndarray) -> "LiveObserver":
-        self._make_room(int(rows.max(initial=0)) + 1)
-        return LiveObserver().restore({"sailed": self._sailed[rows], "ranges": self._ranges[rows]})
 
 
 class Fleet(NamedTuple):
@@ -48,7 +32,7 @@ class Fleet(NamedTuple):
 class LiveModel:
     def __init__(self, options: Options, warn: Callable[[str], None]) -> None:
         self._options, self._model = options, open_model(options, warn)
-        self._routing = threading.Lock()
+        self.tables, self._routing = self._model.tables, threading.Lock()
 
     def route(self, legs: np.ndarray) -> tuple[np.ndarray, dict[str, float]]:
         """With the counts of their gaps."""
@@ -61,7 +45,7 @@ class LiveModel:
         roster = Roster(
             claims_of(said, mmsis), {}, None, self._options, self._model.registered_mmsis
         )
-        ships = self._ships(mmsis, roster, observer)
+        ships = self._model.ships(mmsis, roster, observer)
         reasons = zip(mmsis, map(roster.exclusion_of, mmsis), strict=True)
         exclusions = {mmsi: reason for mmsi, reason in reasons if reason}
         is_wanted = [
@@ -69,11 +53,3 @@ class LiveModel:
             for ship in ships
         ]
         return Fleet(self._model.method(ships), roster, exclusions, np.array(is_wanted, bool))
-
-    def _ships(self, mmsis: Sequence[int], roster: Roster, observer: Observer) -> list[Ship]:
-        model = self._model
-        if not isinstance(model, TodaysModel):
-            return build_fleet(mmsis, roster.statics, *model._registers)
-        behaviours = observer.behaviours(len(mmsis), model._setting.places_of)
-        sightings = map(Sighting, mmsis, map(roster.static_of, mmsis), behaviours)
-        return list(map(FleetAssembler(model._setting.tables, model._registers).ship, sightings))

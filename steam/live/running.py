@@ -15,11 +15,11 @@ from steam.fleet.ship import Ship
 from steam.live.model import Fleet, LiveModel
 from steam.live.traffic import LiveTraffic, Taken
 from steam.methods import Method
+from steam.voyages.amounts import WHOLE_EARTH
 from steam.workers import BatchSizes
 
 _UNKNOWN = -1
 _MOST_MERGED = 500  # ships that are estimated again while a message waits
-WORLD = Raster(-180.0, -90.0, 360.0, 1, 1)
 
 
 class MapLayer(NamedTuple):
@@ -76,7 +76,7 @@ class Running:
     def __init__(self, traffic: LiveTraffic, model: LiveModel, species: tuple[str, ...]) -> None:
         self._traffic, self._model = traffic, model
         self._columns = (*(f"{name}_kg" for name in species), "hours", "distance_nm")
-        self._layer = MapLayer(WORLD, 0, np.zeros((1, len(species))))
+        self._layer = MapLayer(WHOLE_EARTH, 0, np.zeros((1, len(species))))
         self._open_from_ms = 0
         self._groups: list[_Group] = []
         self._group_of, self._is_wanted = np.zeros(0, np.int64), np.zeros(0, bool)

@@ -11,8 +11,6 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from grids.limits import check_raster_fits
-from grids.splits import MODE
 from grids.time_axis import TimeAxis
 from grids.waves.field import WaveField
 from ingest.feeds.addresses import open_feed
@@ -34,11 +32,10 @@ from steam.live.status import Status
 from steam.live.traffic import LiveTraffic, Notes, Snapshot
 from steam.methods import METHODS
 from steam.options import Options
-from steam.preparation import _open_waves
-from steam.rasters import given_raster
-from steam.splitting import modes_of
+from steam.preparation import check_grid, open_waves
 from steam.workers import BatchSizes, Workers
 
+_OF_RUNS_ALONE = ("start", "end", "legs", "regions", "ship_totals")
 _POLL_S = 0.05
 _FIRST_INTERVAL_S = 1.0  # it doubles from there, so that a new service soon has results
 _REST_PER_WORK = 2  # refreshes take at most a third of the time
@@ -74,7 +71,7 @@ def run_service(
 def _check_options(options: Options) -> None:
     if sys.platform == "win32":
         raise InputError("steam-ais live needs Linux or macOS. On Windows, use Docker or WSL.")
-    for name in filter(partial(getattr, options), ("start", "end", "legs")):
+    for name in filter(partial(getattr, options), _OF_RUNS_ALONE):
         raise InputError(
             f"--config: a live service has no option {name}. Take it out; steam-ais run on the "
             "service's journal has it."
@@ -84,10 +81,7 @@ def _check_options(options: Options) -> None:
             f"--step {options.step}: a live grid is split into days. "
             "Give a step that divides a day, such as 10min, 1h or 1d."
         )
-    if MODE in options.split:
-        modes_of(METHODS[options.method].amounts)
-    if raster := given_raster(options):
-        check_raster_fits(raster, len(METHODS[options.method].species))
+    check_grid(options)
 
 
 def _last_checkpoint(folder: LiveFolder, options: Options) -> Checkpoint:
@@ -113,6 +107,8 @@ class _Service:
     ) -> None:
         self._options, self._settings, self._has_failed = options, settings, False
         self._warnings: list[str] = []
+        if options.voyages:
+            self._warnings.append("Port calls and voyages need steam-ais run on the journal.")
         model, waves = LiveModel(options, self._warnings.append), self._open_waves()
         feeds = [open_feed(source, options.box) for source in dict.fromkeys(sources)]
         cleanup.enter_context(folder.locked())
@@ -202,9 +198,8 @@ class _Service:
         self._status.note_refresh(time.monotonic() - started_s, refresher.summary)
 
     def _open_waves(self, warn: Callable[[str], None] | None = None) -> list[WaveField]:
-        options = self._options
-        sources = find_sources(options.waves) if METHODS[options.method].uses_waves else []
-        return _open_waves(sources, options, warn or self._warnings.append)
+        sources = find_sources(self._options.waves)
+        return open_waves(sources, self._options, warn or self._warnings.append)
 
     def _backlog(self) -> dict[str, int]:
         return {

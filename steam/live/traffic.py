@@ -13,11 +13,12 @@ from msgspec.structs import asdict, replace
 from ingest.journal import Cursor, Entry
 from ingest.reports import group_by_vessel
 from kernels.records import DAY_MS, HOUR_MS, LEG
+from steam.fleet.behaviour import Observer
 from steam.live.claims import SaidByVessel, count_votes
 from steam.live.clocks import Clocks
 from steam.live.journal import Position
 from steam.live.leg_files import LegFiles
-from steam.live.model import LiveModel, LiveObserver
+from steam.live.model import LiveModel
 from steam.live.reorder import LATEST_MS, Reorderer
 from steam.options import Options
 from steam.tracker import Tracker
@@ -70,7 +71,7 @@ class LiveTraffic:
     ) -> None:
         self.lock, self.notes, self.legs = threading.Lock(), start.notes, legs
         self._options, self._model = options, model
-        self.tracker, self.observer = Tracker(options, lambda _: None), LiveObserver()
+        self.tracker, self.observer = Tracker(options, lambda _: None), Observer()
         self.reorderer = Reorderer(hold_s, "wild_time" not in options.keep)
         self.reorderer.clocks = start.notes.clocks
         self._tracked_until_ms = np.zeros(0, np.int64)

@@ -176,7 +176,8 @@ class FixedLoadMethod(ABC):
             rows.append(
                 [kg.get(name, 0.0) for name in kernel.SPECIES]
                 + [kg[name] * margins[name] for name in kernel.WITH_MARGIN]
-                + [plant.is_main, not plant.is_main, plant.is_main * kg["fuel"]]
+                + [plant.is_main, not plant.is_main]
+                + [plant.is_main * kg[name] for name in kernel.OF_MAIN_ENGINE]
             )
         return np.array(rows)
 

@@ -52,6 +52,7 @@ class SimulatedShip:
     length_m: int
     beam_m: int
     draught_m: float
+    build_year: int
     design_speed_kn: float
     main_kw: int
     trip: RoundTrip
@@ -93,6 +94,7 @@ def _make_ship(
         length_m=length_m,
         beam_m=round(length_m / 6.6 + 2),
         draught_m=round(min(length_m / 19, 6.8 if ship_type == "ropax" else 15) + 0.5, 1),
+        build_year=2001 - 7 * number % 30,  # before the earliest traffic that can be simulated
         design_speed_kn=design_speed_kn,
         main_kw=round(kind.kw_per_m2 * length_m**2 * random.uniform(0.85, 1.15)),
         trip=_round_trip(route, speeds_kn, stays_hours),

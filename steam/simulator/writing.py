@@ -14,7 +14,7 @@ from steam.simulator.scenario import Scenario
 from steam.simulator.storm import write_storm
 
 _REPORTS_PER_BATCH = 100_000
-_REGISTER_COLUMNS = ("imo", "mmsi", "name", "ship_type", "design_speed_kn", "main_kw")
+_REGISTER_COLUMNS = ("imo", "mmsi", "name", "ship_type", "build_year", "design_speed_kn", "main_kw")
 
 
 def write_simulation(scenario: Scenario, out: Path, progress: Progress) -> Counter[str]:

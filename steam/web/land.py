@@ -10,30 +10,40 @@ import shapely
 from grids.raster import Box
 from kernels.coast import CELLS_PER_DEGREE, COLUMNS, ROWS, TILE, position_deg
 from steam.geography.coast import load_coast
+from steam.web.shoreline import detailed_rings
 
 _SAMPLES_ACROSS = 1400
-_TOLERANCE_SAMPLES = 0.15
+_POINTS_ACROSS, _MOST_POINTS = 12_000, 70_000
 
 
 def land_outline(box: Box) -> list[list[float]]:
-    """Rings of longitudes and latitudes in turn, to be filled by the even-odd rule."""
+    """Rings of longitudes and latitudes in turn, with the land on their left."""
     across_deg = max(box.east - box.west, box.north - box.south)
-    stride = math.ceil(across_deg * CELLS_PER_DEGREE / _SAMPLES_ACROSS)
+    tolerance_deg = across_deg / _POINTS_ACROSS
+    rings: Any = detailed_rings(box, 2 * tolerance_deg)
+    if rings is None:
+        rings = _rings_of_mask(box, math.ceil(across_deg * CELLS_PER_DEGREE / _SAMPLES_ACROSS))
+    while True:
+        rings = shapely.simplify(np.array(rings, object), tolerance_deg, preserve_topology=False)
+        rings = rings[shapely.get_num_coordinates(rings) > 3]
+        if shapely.get_num_coordinates(rings).sum() <= _MOST_POINTS:
+            break
+        tolerance_deg *= 2
+    decimals = 1 - math.floor(math.log10(tolerance_deg))
+    return [shapely.get_coordinates(ring).round(decimals).ravel().tolist() for ring in rings]
+
+
+def _rings_of_mask(box: Box, stride: int) -> list[Any]:
     columns = _cells_between(box.west + 180, box.east + 180, stride)
-    rows = np.unique(_cells_between(90 - box.north, 90 - box.south, stride).clip(0, ROWS - 1))
+    rows = np.unique(_cells_between(90 - box.north, 90 - box.south, stride).clip(0, ROWS - 1))[::-1]
     lon_deg, lat_deg = position_deg(rows + 0.5, columns + 0.5)
     land = _softened(_is_land(rows, columns % COLUMNS))
     contours = contourpy.contour_generator(lon_deg, lat_deg, land, fill_type="ChunkCombinedOffset")
     (points,), (starts,) = cast(Any, contours.filled(0.5, 2.0))
     if points is None:
         return []
-    rings = shapely.linestrings(points, indices=np.arange(len(starts) - 1).repeat(np.diff(starts)))
-    simpler = shapely.simplify(
-        rings, _TOLERANCE_SAMPLES * stride / CELLS_PER_DEGREE, preserve_topology=False
-    )
-    decimals = 4 if stride == 1 else 3
-    outlines = (shapely.get_coordinates(ring).round(decimals) for ring in simpler)
-    return [outline.ravel().tolist() for outline in outlines if len(outline) > 3]
+    owners = np.arange(len(starts) - 1).repeat(np.diff(starts))
+    return list(shapely.linestrings(points, indices=owners))
 
 
 def _cells_between(first_deg: float, last_deg: float, stride: int) -> np.ndarray:

@@ -2,8 +2,6 @@
 "use strict";
 
 const TOP_EMITTERS = 15;
-const TILES = ["fuel", "co2", "nox", "sox", "pm25"];
-const part = (id) => document.getElementById(id);
 const state = { chosen: null, ships: [] };
 const map = new EmissionMap(part("map"), { onMove: loadLand, onShip: (ship) => choose(ship?.mmsi) });
 
@@ -13,11 +11,6 @@ async function ask(path) {
   return reply.json();
 }
 
-const count = (number) => number.toLocaleString("en");
-const mass = (kg) => (kg < 1000 ? `${significant(kg)} kg` : `${significant(kg / 1000, 4)} t`);
-const moment = (time) => `${time.slice(0, 10)} ${time.slice(11, 19)} UTC`;
-const nameOf = (vessel) => vessel.name ?? `MMSI ${vessel.mmsi}`;
-const cell = (text, className = "") => element("td", className, text);
 const species = () => part("species").value || "nox";
 
 function showHealth(text, isWell) {
@@ -32,19 +25,15 @@ function showTotals(totals) {
   part("simulated").hidden = !totals.simulated;
   part("state").textContent = [
     `Method ${totals.method}`,
-    totals.latest_fix ? `latest fix ${moment(totals.latest_fix)}` : "no position yet",
+    totals.latest_fix ? `latest fix ${moment(totals.latest_fix)} UTC` : "no position yet",
     totals.final_until ? `final until ${totals.final_until.slice(0, 10)}` : "all provisional",
   ].join(" · ");
-  const tile = (label, value) => element("div", "card muted", label, element("b", "ink", value));
   part("totals").replaceChildren(
     tile("Vessels", count(totals.vessels)),
-    ...TILES.filter((name) => name in totals.totals_kg)
-      .map((name) => tile(speciesName(name), mass(totals.totals_kg[name]))),
+    ...MAIN_SPECIES.filter((name) => name in totals.totals_kg)
+      .map((name) => tile(speciesName(name), mass(totals.totals_kg[name], 4))),
   );
-  if (!part("species").length) {
-    const names = Object.keys(totals.totals_kg);
-    part("species").append(...names.map((name) => new Option(speciesName(name), name, false, name === "nox")));
-  }
+  if (!part("species").length) offerSpecies(part("species"), Object.keys(totals.totals_kg));
 }
 
 function showFeeds({ feeds, records }) {
@@ -52,12 +41,12 @@ function showFeeds({ feeds, records }) {
     cell(feed.feed),
     cell(feed.error ? `${feed.state}: ${feed.error}` : feed.state, feed.healthy && !feed.error ? "good" : "bad"),
     cell(count(feed.messages), "number"),
-    cell(feed.messages ? `${count(Math.round(feed.silent_seconds))} s ago` : "never", "number"),
+    cell(feed.messages ? `${count(feed.silent_seconds)} s ago` : "never", "number"),
     cell(count(feed.connections), "number"),
     cell(count(feed.dropped), "number"),
   )));
   const rejected = Object.entries(records.rejected)
-    .map(([reason, number]) => `${count(number)} ${reason.replaceAll("_", " ")}`);
+    .map(([reason, number]) => `${count(number)} ${inWords(reason)}`);
   part("records").textContent = `${count(records.read)} records read, ${count(records.positions)} ` +
     `positions used.${rejected.length ? ` Rejected: ${rejected.join(", ")}.` : ""}`;
 }
@@ -67,7 +56,7 @@ function showEmitters(vessels) {
   part("emitters").replaceChildren(...vessels.map((vessel) => {
     const row = element("tr", vessel.mmsi === state.chosen?.mmsi ? "chosen" : "choosable",
       cell(nameOf(vessel)),
-      cell(vessel.ship_type.replaceAll("_", " "), "muted"),
+      cell(inWords(vessel.ship_type), "muted"),
       cell(vessel.speed_kn?.toFixed(1) ?? "", "number"),
       cell(mass(vessel[`${species()}_kg`]), "number"));
     row.onpointerdown = () => choose(vessel.mmsi).then(() => map.centreOn(vessel.lon, vessel.lat));
@@ -100,8 +89,10 @@ async function updateFigures() {
 
 async function updateMap() {
   if (!(await ask("page/ready"))) return;
-  const { ships, since, ...field } = await ask(`page/map?species=${species()}`);
-  map.setField(field, `${speciesName(species())} since ${since && moment(since)}`, "kg/km²");
+  const { ships, since, cells, values, ...field } = await ask(`page/map?species=${species()}`);
+  field.values = new Float32Array(field.columns * field.rows);
+  cells.forEach((index, n) => (field.values[index] = values[n]));
+  map.setField(field, `${speciesName(species())} since ${since && moment(since)} UTC`, "kg/km²");
   state.ships = ships.mmsi.map((mmsi, n) => ({ mmsi, lon: ships.lon[n], lat: ships.lat[n] }));
   await choose(state.chosen?.mmsi);
 }

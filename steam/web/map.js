@@ -3,25 +3,9 @@
 
 const RAMP = ["#fbeeb0", "#f9c26b", "#f08b4b", "#d9534f", "#a62c67", "#63207a", "#1f1147"];
 const DECADES = 5;
-const SPECIES_NAMES = {
-  fuel: "Fuel", nox: "NOx", sox: "SOx", pm25: "PM2.5", bc: "Black carbon", ec: "Elemental carbon",
-  oc: "Organic matter", sulphate: "Sulphate", ash: "Ash",
-};
-
-const speciesName = (species) => SPECIES_NAMES[species] ?? species.toUpperCase();
-const significant = (value, digits = 3) =>
-  value.toLocaleString("en", { maximumSignificantDigits: digits });
-
-// Strings among the children become text, never markup.
-function element(tag, className, ...children) {
-  const made = document.createElement(tag);
-  made.className = className;
-  made.append(...children);
-  return made;
-}
 
 function rampColour(share) {
-  const place = Math.min(Math.max(share, 0), 1) * (RAMP.length - 1);
+  const place = share * (RAMP.length - 1);
   const index = Math.min(Math.floor(place), RAMP.length - 2);
   const channel = (colour, at) => parseInt(colour.slice(at, at + 2), 16);
   return [1, 3, 5].map((at) => {
@@ -34,11 +18,6 @@ function powerOfTen(exponent) {
   if (Math.abs(exponent) <= 3) return significant(10 ** exponent);
   const raised = (sign) => (sign === "-" ? "⁻" : "⁰¹²³⁴⁵⁶⁷⁸⁹"[sign]);
   return "10" + [...String(exponent)].map(raised).join("");
-}
-
-function roundStep(least) {
-  const power = 10 ** Math.floor(Math.log10(least));
-  return [1, 2, 5, 10].find((factor) => factor * power >= least) * power;
 }
 
 class EmissionMap {
@@ -66,13 +45,14 @@ class EmissionMap {
       Object.assign(element("button", "", sign), { title, onclick, ariaLabel: title })));
   }
 
-  // {bbox, resolution, columns, rows, cells, values}; cells count by rows from the south-west.
+  // {bbox, columns, rows, values}: a value for each cell, by rows from the south-west.
   setField(field, title, unit) {
     const isElsewhere = String(field.bbox) !== String(this.field?.bbox);
-    const top = Math.ceil(Math.log10(field.values.reduce((a, b) => Math.max(a, b), 1e-30)));
+    const peak = field.values.reduce((one, other) => Math.max(one, other), 0);
+    const top = Math.ceil(Math.log10(peak || 1));
     Object.assign(this, { field, unit, image: this.paint(field, top) });
-    this.valueOf = new Map(field.cells.map((cell, index) => [cell, field.values[index]]));
     this.showLegend(`${title}, ${unit}`, top);
+    this.legend.hidden = !peak;
     if (isElsewhere && !this.isMoved) this.fit();
     else this.draw();
   }
@@ -93,12 +73,14 @@ class EmissionMap {
     this.draw();
   }
 
-  paint({ columns, rows, cells, values }, top) {
+  paint({ columns, rows, values }, top) {
     const pixels = new ImageData(columns, rows);
-    cells.forEach((cell, index) => {
-      const share = (Math.log10(values[index]) - top) / DECADES + 1;
-      const at = 4 * ((rows - 1 - Math.floor(cell / columns)) * columns + (cell % columns));
-      pixels.data.set([...rampColour(share), 255], at);
+    const palette = Array.from({ length: 256 }, (_, n) => [...rampColour(n / 255), 255]);
+    values.forEach((value, index) => {
+      if (!value) return;
+      const share = Math.max((Math.log10(value) - top) / DECADES + 1, 0);
+      const at = 4 * ((rows - 1 - Math.floor(index / columns)) * columns + (index % columns));
+      pixels.data.set(palette[Math.round(255 * share)], at);
     });
     const image = Object.assign(element("canvas", ""), { width: columns, height: rows });
     image.getContext("2d").putImageData(pixels, 0, 0);
@@ -114,7 +96,6 @@ class EmissionMap {
       return tick;
     });
     this.legend.replaceChildren(caption, ramp, element("div", "ticks", ...ticks));
-    this.legend.hidden = !this.field.cells.length;
   }
 
   fit() {
@@ -206,7 +187,7 @@ class EmissionMap {
     const land = new Path2D();
     land.addPath(this.land, new DOMMatrix([scale * squeeze, 0, 0, -scale, ...this.toPixel(0, 0)]));
     Object.assign(pen, { fillStyle: colour("land"), strokeStyle: colour("shore"), lineWidth: 0.6 });
-    pen.fill(land, "evenodd");
+    pen.fill(land);
     pen.stroke(land);
   }
 
@@ -227,19 +208,19 @@ class EmissionMap {
     for (const lon of multiples(west, east, 90 / (this.view.scale * this.view.squeeze))) {
       const [x] = this.toPixel(lon, 0);
       line(x, 0, 1, clientHeight);
-      pen.fillText(label(lon - 360 * Math.round(lon / 360), "EW"), x + 3, clientHeight - 5);
+      if (x > 44 && x < clientWidth - 50) pen.fillText(label(lon - 360 * Math.round(lon / 360), "EW"), x + 3, clientHeight - 5);
     }
     for (const lat of multiples(south, north, 90 / this.view.scale)) {
       const [, y] = this.toPixel(0, lat);
       line(0, y, clientWidth, 1);
-      if (y < clientHeight - 16) pen.fillText(label(lat, "NS"), 4, y - 3);
+      if (y > 14 && y < clientHeight - 4) pen.fillText(label(lat, "NS"), 4, y - 3);
     }
   }
 
   drawField(pen) {
-    const { bbox: [west, south], resolution, columns, rows } = this.field;
-    const [left, top] = this.toPixel(west, south + rows * resolution);
-    const [right, bottom] = this.toPixel(west + columns * resolution, south);
+    const { bbox: [west, south, east, north], columns } = this.field;
+    const [left, top] = this.toPixel(west, north);
+    const [right, bottom] = this.toPixel(east, south);
     pen.imageSmoothingEnabled = right - left < columns; // else cells would be left out
     pen.drawImage(this.image, left, top, right - left, bottom - top);
   }
@@ -287,6 +268,7 @@ class EmissionMap {
     canvas.onpointerleave = () => (this.tip.hidden = true);
     canvas.ondblclick = (event) => this.zoom(2, event.offsetX, event.offsetY);
     canvas.addEventListener("wheel", (event) => {
+      if (!(event.ctrlKey || this.isMoved)) return; // until then, the wheel scrolls the page
       event.preventDefault();
       this.zoom(2 ** (-event.deltaY / 300), event.offsetX, event.offsetY);
     }, { passive: false });
@@ -303,13 +285,14 @@ class EmissionMap {
   }
 
   showTip(x, y) {
-    const { bbox: [west, south], resolution, columns } = this.field;
+    const { bbox: [west, south, east, north], columns, rows, values } = this.field;
     const [lon, lat] = this.toPlace(x, y);
-    const [column, row] = [lon - west, lat - south].map((degrees) => Math.floor(degrees / resolution));
-    const value = column >= 0 && column < columns && this.valueOf.get(row * columns + column);
+    const column = Math.floor((columns * (lon - west)) / (east - west));
+    const row = Math.floor((rows * (lat - south)) / (north - south));
+    const value = column >= 0 && column < columns && values[row * columns + column];
     this.tip.hidden = !value;
     if (!value) return;
-    this.tip.textContent = `${significant(value)} ${this.unit}`;
+    this.tip.textContent = `${significant(value, 2)} ${this.unit}`;
     this.tip.style.left = `${Math.min(x + 12, this.canvas.clientWidth - this.tip.offsetWidth)}px`;
     this.tip.style.top = `${y + 14}px`;
   }

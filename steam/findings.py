@@ -1,0 +1,25 @@
+"""The files that follow the grid, in a run and in a live service's refresh alike."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+from steam import result_files, summary
+from steam.efficiency.from_ais import estimate_cii
+from steam.report.tally import Tally
+from steam.report.writing import write_tallies
+from steam.tables.factors import FactorTables
+from steam.vessel_table import write_vessels
+
+
+def write_findings(
+    folder: Path, facts: summary.RunFacts, tally: Tally, tables: FactorTables, warnings: list[str]
+) -> dict[str, Any]:
+    """Returns the summary."""
+    vessels, year = facts.vessels, summary.middle_year(facts.extent.period_ms)
+    estimates = estimate_cii(vessels.ships, vessels.amounts, year, tables)
+    write_vessels(folder, vessels._replace(cii=estimates))
+    result = summary.summarise(facts, warnings)
+    write_tallies(folder, result, tally)
+    (folder / result_files.SUMMARY).write_text(json.dumps(result, indent=2) + "\n", "utf-8")
+    return result

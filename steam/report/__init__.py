@@ -1,0 +1,1 @@
+"""What a person looks at after a run: the breakdowns, report.html and the plotted map."""

@@ -1,0 +1,50 @@
+// Names, numbers and elements, as every page writes them.
+"use strict";
+
+const SPECIES_NAMES = {
+  fuel: "Fuel", co2: "CO₂", nox: "NOx", sox: "SOx", pm25: "PM2.5", ch4: "CH₄", n2o: "N₂O",
+  bc: "Black carbon", ec: "Elemental carbon", oc: "Organic matter", sulphate: "Sulphate",
+  ash: "Ash", pcddf: "Dioxins", pb: "Lead", cd: "Cadmium", hg: "Mercury", as: "Arsenic",
+  cr: "Chromium", cu: "Copper", ni: "Nickel", se: "Selenium", zn: "Zinc",
+};
+const MAIN_SPECIES = ["fuel", "co2", "nox", "sox", "pm25"];
+const MASS_UNITS = [[1e9, "Mt"], [1e3, "t"], [1, "kg"], [1e-3, "g"], [1e-6, "mg"], [1e-9, "µg"]];
+
+const part = (id) => document.getElementById(id);
+const speciesName = (species) => SPECIES_NAMES[species] ?? species.toUpperCase();
+const inWords = (name) => name.replaceAll("_", " ").replace(/\b(ais|mmsi)\b/, (word) => word.toUpperCase());
+const count = (number) => Math.round(number).toLocaleString("en");
+const significant = (value, digits = 3) => value.toLocaleString("en", { maximumSignificantDigits: digits });
+const massUnit = (kg) => MASS_UNITS.find(([size]) => kg >= size) ?? [1, "kg"];
+const moment = (time) => `${time.slice(0, 10)} ${time.slice(11, 19)}`;
+const nameOf = (vessel) => vessel.name ?? vessel.id ?? `MMSI ${vessel.mmsi}`;
+
+function mass(kg, digits = 3) {
+  const [size, unit] = massUnit(kg);
+  return `${significant(kg / size, digits)}\u00a0${unit}`;
+}
+
+function percent(share) {
+  if (share > 0 && share < 0.0005) return "<0.1\u00a0%";
+  return `${(100 * share).toFixed(share && share < 0.0995 ? 1 : 0)}\u00a0%`;
+}
+
+function roundStep(least) {
+  const power = 10 ** Math.floor(Math.log10(least));
+  return [1, 2, 5, 10].find((factor) => factor * power >= least) * power;
+}
+
+// Strings among the children become text, never markup.
+function element(tag, className, ...children) {
+  const made = document.createElement(tag);
+  made.className = className;
+  made.append(...children);
+  return made;
+}
+
+const cell = (content, className = "") => element("td", className, content);
+const tile = (label, value, ...more) => element("div", "card muted", label, element("b", "ink", value), ...more);
+
+function offerSpecies(select, names) {
+  select.append(...names.map((name) => new Option(speciesName(name), name, false, name === "nox")));
+}
