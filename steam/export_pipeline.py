@@ -18,6 +18,7 @@ from ingest.sources import expand_home
 from kernels.errors import InputError
 from steam import profiles, result_files
 from steam.exporting import PathName
+from steam.live.folder import LiveFolder
 from steam.progress import Progress
 from steam.publishing import staged
 
@@ -47,7 +48,7 @@ def export_run(
     folder = Path(expand_home(os.fspath(results)))
     home = Path(expand_home(os.fspath(out))) if out else folder / format_name
     summary, warnings = _read_summary(folder), list[str]()
-    with closing(RunGrid(_grid_files(folder))) as grid:
+    with closing(RunGrid(_grid_files(folder, summary))) as grid:
         rows = _profile_rows(writer, grid, profile, _names(species), warnings)
         _refuse_moles(rows, format_name)
         if needs := [*writer.needs(grid, settings), *_species_needs(rows, grid, summary)]:
@@ -70,9 +71,12 @@ def _write_configuration(job: Job) -> None:
         job.warnings.append(f"The path in {name} has a space, at which the model would cut it.")
 
 
-def _grid_files(folder: Path) -> list[Path]:
-    """In order of time."""
-    return [folder / result_files.GRID]
+def _grid_files(folder: Path, summary: Mapping[str, Any]) -> list[Path]:
+    """In order of time. A live service has its final days apart, and may be adding one just now."""
+    final_until = summary.get("live", {}).get("final_until") or ""
+    days = sorted(LiveFolder(folder).daily.glob("emissions-*.nc"))
+    final = (path for path in days if path.stem < f"emissions-{final_until[:10]}")
+    return [*final, folder / result_files.GRID]
 
 
 def _checked(settings: Mapping[str, Any], format_name: str) -> dict[str, float]:

@@ -4,7 +4,9 @@ from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
+
+import numpy as np
 
 from grids.accumulator import merge_into_slabs, sum_into_slabs
 from grids.flux_writer import FluxWriter
@@ -13,7 +15,6 @@ from grids.raster import AnyRaster
 from grids.splits import Split
 from grids.time_axis import TimeAxis, count_steps, fitted_step
 from grids.waves.field import WaveField, WavePatch
-from ingest.store import HourlyStore
 from kernels.raster import Window
 from kernels.records import HOUR_MS
 from kernels.spans import SPAN_MS
@@ -31,6 +32,16 @@ from steam.workers import Workers
 _PARALLEL_SLAB_SLOTS = 1 << 22  # larger slabs are packed one at a time, to save memory
 
 Task = tuple[int, Window, list[WavePatch]]
+
+
+class LegsByHour(Protocol):
+    def __len__(self) -> int: ...
+
+    def hours(self) -> list[int]: ...
+
+    def count(self, hour: int) -> int: ...
+
+    def read(self, hours: Sequence[int]) -> np.ndarray: ...
 
 
 def fit_grid(
@@ -51,7 +62,7 @@ def fit_grid(
 
 @dataclass(frozen=True)
 class Gridding:
-    legs: HourlyStore
+    legs: LegsByHour
     method: Method
     waves: Sequence[WaveField]
     raster: AnyRaster

@@ -6,30 +6,19 @@ from importlib import resources
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from grids.exports.job import COARSE, Variable
+from grids.exports.job import COARSE, DIFFERENCES, NOT_BLACK, Variable
 from ingest.numbers import agreed_mark, decimal_marks, parse_number
 from ingest.sheets import Sheet, read_sheet
 from ingest.sources import expand_home
 from kernels.errors import InputError
 from steam import tables
 
-PM25_PARTS = ("ec", "oc", "sulphate", "ash")
-
+# The species that can make up PM2.5, the most detailed first.
+_PM25_WAYS = (("ec", "oc", "sulphate", "ash"), ("bc", NOT_BLACK), ("pm25",))
 _COLUMNS = ("variable", "species", "share", "divisor", "unit")
 _OPTIONAL = ("nh3", "ch4", "n2o")  # few methods have all of these, and no model misses them
 _UNITS = {"kg": False, "mol": True}  # whether it is molar
-_TAKEN = (
-    "time",
-    "times",
-    "time_bnds",
-    "tflag",
-    "lat",
-    "lon",
-    "latitude",
-    "longitude",
-    "crs",
-    "cell_area",
-)
+_COORDINATES = r"times?|tflag|lat(itude)?|lon(gitude)?|r?(x|y|lat|lon)|crs|cell_area|.*_bnds"
 
 
 class Row(NamedTuple):
@@ -62,47 +51,34 @@ def read_profile(name: str) -> list[Row]:
 def select(
     rows: list[Row], present: Collection[str], chosen: Collection[str], warn: Callable[[str], None]
 ) -> list[Row]:
-    """The rows for the chosen species or else for all, with one way to make up PM2.5."""
-
-    def names_of(row: Row) -> set[str]:
-        return {row.species, row.pollutant, *(["pm10"] if row.species == COARSE else [])}
-
-    for name in sorted(set(chosen).difference(*map(names_of, rows))):
-        known = ", ".join(dict.fromkeys(row.pollutant for row in rows))
-        raise InputError(f"--species {name}: the profile has no such species. Use {known}.")
-    rows = [row for row in rows if names_of(row) & set(chosen) or not chosen]
-    rows = [r for r in rows if r.species in (*present, *chosen) or r.species not in _OPTIONAL]
-    parts = [row for row in rows if row.species != row.pollutant]
-    whole = [row for row in rows if row.species == "pm25"]
-    if not (parts and whole):
-        return rows
-    if not missing_species(parts, present):
-        return [row for row in rows if row not in whole]
-    if "pm25" in present:
+    """The rows for the chosen pollutants or else for all, with one way to make up PM2.5."""
+    known = dict.fromkeys(row.pollutant for row in rows)
+    chosen = [COARSE if name == "pm10" and name not in known else name for name in chosen]
+    for name in (name for name in chosen if name not in known):
+        raise InputError(
+            f"--species {name}: the profile has no such species. Use {', '.join(known)}."
+        )
+    wanted = chosen or [name for name in known if name in present or name not in _OPTIONAL]
+    rows = [row for row in rows if row.pollutant in wanted]
+    particles = [row for row in rows if row.pollutant == "pm25"]
+    ways = list(filter(None, ([r for r in particles if r.species in way] for way in _PM25_WAYS)))
+    way = next((each for each in ways if not missing_species(each, present)), [])
+    if way and way is not ways[0] and any(row.share != 1 for row in way):
         warn("The run does not have the parts of PM2.5, so the profile's fixed shares were used.")
-    return [row for row in rows if row not in parts]
+    return [row for row in rows if row not in particles or row in (way or ways[-1])]
 
 
 def missing_species(rows: Sequence[Row], present: Collection[str]) -> list[str]:
-    needed = (
-        name
-        for row in rows
-        for name in (("pm25", "pm10") if row.species == COARSE else [row.species])
-    )
+    needed = (name for row in rows for name in DIFFERENCES.get(row.species, [row.species]))
     return [name for name in dict.fromkeys(needed) if name not in present]
 
 
 def variables_of(rows: Sequence[Row]) -> list[Variable]:
-    return [
-        Variable(
-            name,
-            row.pollutant,
-            {r.species: r.share for r in rows if r.variable == name},
-            row.divisor,
-            row.is_molar,
-        )
-        for name, row in {row.variable: row for row in rows}.items()
-    ]
+    def variable(last: Row) -> Variable:
+        shares = {row.species: row.share for row in rows if row.variable == last.variable}
+        return Variable(last.variable, last.pollutant, shares, last.divisor, last.is_molar)
+
+    return list(map(variable, {row.variable: row for row in rows}.values()))
 
 
 def _read(path: str) -> list[Row]:
@@ -119,6 +95,8 @@ def _read(path: str) -> list[Row]:
         raise InputError(f"{path}: has a header but no rows. Add some, or leave out --profile.")
     mark = agreed_mark(decimal_marks(row[name] for row in body.values() for name in _COLUMNS[2:4]))
     rows = {number: _row(sheet, number, cells, mark) for number, cells in body.items()}
+    if all(row.species != NOT_BLACK for row in rows.values()):  # then it is no part of PM2.5 here
+        rows |= {n: row._replace(pollutant="bc") for n, row in rows.items() if row.species == "bc"}
     _refuse_conflicts(sheet, rows)
     return list(rows.values())
 
@@ -141,12 +119,12 @@ def _row(sheet: Sheet, number: int, cells: dict[str, Any], mark: str | None) -> 
             "divisor", lambda cell: _number(cell, mark, 0.001, 1e4), None if is_molar else 1.0
         ),
         is_molar=is_molar,
-        pollutant="pm25" if species in PM25_PARTS else species,
+        pollutant="pm25" if any(species in way for way in _PM25_WAYS) else species,
     )
 
 
 def _variable_name(cell: Any) -> str:
-    if not re.fullmatch(r"[A-Za-z]\w{0,15}", str(cell), re.ASCII) or str(cell).lower() in _TAKEN:
+    if not re.fullmatch(rf"(?!({_COORDINATES})$)[a-z]\w{{0,15}}", str(cell), re.ASCII | re.I):
         raise ValueError(
             f"{cell!r} cannot name a variable. Use up to 16 letters, digits and underscores, and "
             "not the name of a coordinate"

@@ -1,48 +1,50 @@
 """The `steam-ais run` command that repeats an earlier run with some options changed."""
 
 import shlex
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 import msgspec
 
 from steam.commands.run import run
+from steam.live.folder import LiveFolder
 from steam.options import Options
 
 _INPUTS_LISTED = 10
 _REPEATED = ("ships", "areas", "waves")  # paths, which may hold commas
 
 
-def run_command(summary: Mapping[str, Any], out: Path, changes: Mapping[str, object]) -> str:
-    """A change to None leaves that option out."""
+def run_command(summary: Mapping[str, Any], folder: Path, changes: Mapping[str, object]) -> str:
+    """A change to None leaves that option out. What cannot be known is named in capitals."""
     defaults = msgspec.json.decode(msgspec.json.encode(Options()))
     options = {**summary.get("options", {}), **changes}
-    given = {
-        n: value for n, value in options.items() if value not in (None, defaults.get(n, value))
-    }
-    paths = [each.get("path") for each in summary.get("inputs", ())]
-    inputs = paths if 0 < len(paths) <= _INPUTS_LISTED and all(paths) else ["INPUT..."]
-    words = ["steam-ais", "run", *inputs, "--out", str(out)]
+    given = [name for name, value in options.items() if value not in (None, defaults.get(name))]
     flags = {parameter.name for parameter in run.params}
+    words = ["steam-ais", "run", *_inputs_and_out(summary, folder)]
     for name in filter(flags.__contains__, given):
-        words += _words(name, given[name])
-    if given.keys() - flags:
+        words += _words(name, options[name])
+    if not flags.issuperset(given):
         words += ["--config", "CONFIG"]
     return shlex.join(words)
 
 
-def _words(name: str, value: Any) -> list[str]:
+def _inputs_and_out(summary: Mapping[str, Any], folder: Path) -> list[str]:
+    if "live" in summary:
+        return [str(LiveFolder(folder).journal), "--out", f"{folder.resolve()}-run"]
+    paths = [each["path"] for each in summary.get("inputs", ())]
+    is_known = 0 < len(paths) <= _INPUTS_LISTED and all(paths)
+    return [*(paths if is_known else ["INPUT..."]), "--out", str(folder)]
+
+
+def _words(name: str, value: Any) -> Iterator[str]:
     flag = f"--{name.replace('_', '-')}"
     if value is True:
-        return [flag]
+        yield flag
+        return
     if isinstance(value, dict):
         value = [f"{key}={each}" for key, each in value.items()]
-    texts = [
-        f"{v:.15g}" if isinstance(v, float) else str(v)
-        for v in (value if isinstance(value, list) else [value])
-    ]
-    texts = texts if name in _REPEATED else [",".join(texts)]
-    return [
-        word for text in texts for word in ([f"{flag}={text}"] if text[:1] == "-" else [flag, text])
-    ]
+    items = value if isinstance(value, list) else [value]
+    texts = [f"{each:.15g}" if isinstance(each, float) else str(each) for each in items]
+    for text in texts if name in _REPEATED else [",".join(texts)]:
+        yield from [f"{flag}={text}"] if text.startswith("-") else [flag, text]

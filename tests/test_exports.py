@@ -20,8 +20,21 @@ from pytest import approx
 import steam
 from grids.exports.run_grid import RunGrid
 from tests import model_files
+from tests.live_support import as_text, fed
 from tests.outside_tools import IOAPI_PYTHON, cdo_kg_per_s, gdal_values, output_of
-from tests.support import CARGO_SHIP, HOUR, MMSI, T0, Fix, command, later, run, run_on, voyage
+from tests.support import (
+    CARGO_SHIP,
+    HOUR,
+    MMSI,
+    T0,
+    Fix,
+    command,
+    later,
+    run,
+    run_on,
+    voyage,
+    write_register,
+)
 
 # One ship lies off Santos over the turn of the year. Another, with a higher stack, sails out of
 # the grids in the last hour.
@@ -493,11 +506,11 @@ def test_a_method_without_the_parts_of_pm25_gets_fixed_shares(runs, tmp_path, na
         grid["ash"].delncattr("cell_measures")  # which hides it
     report = export(folder, tmp_path / "out", format=name, profile=profile, species="pm25")
     assert report["written_kg"] == approx({"pm25": on_grid_kg(folder)["pm25"]}, rel=1e-5)
-    assert "fixed shares" in report["warnings"][0]
+    assert ("fixed shares" in "".join(report["warnings"])) == (profile != "silam")
     if profile is None:
-        assert_mass_is_kept(
-            model_files.read_cmaq(tmp_path / "out"), folder, {"pm25": ("PEC", 1 / 0.070922)}
-        )
+        found = model_files.read_cmaq(tmp_path / "out")
+        assert_mass_is_kept(found, folder, {"bc": "PEC", "pm25": "PEC POC PNCOM PSO4 PMOTHR"})
+        assert found.kg("PSO4") / found.kg("POC") == approx(0.120780 / 0.425532, rel=1e-5)
 
 
 @pytest.mark.parametrize(
@@ -545,5 +558,25 @@ def test_files_of_several_periods_read_as_one_grid(tmp_path):
     with pytest.raises(steam.InputError, match="starts before the file before it ends"):
         RunGrid(paths[::-1])
     run(tmp_path, MOORED, out=tmp_path / "b")
-    with pytest.raises(steam.InputError, match="has other cells or species"):
+    with pytest.raises(steam.InputError, match="has other cells, species"):
         RunGrid(paths)
+
+
+def test_a_live_folder_with_final_days_and_a_type_that_comes_later(tmp_path):
+    """Each ship lies still for an hour. The first is final by the time the last is heard."""
+    types = {0: "tug", 3: "tug", 5: "reefer", 10: "container"}
+    ships = [CARGO_SHIP | {"mmsi": MMSI + day, "ship_type": name} for day, name in types.items()]
+    options = {"bbox": BOX, "resolution": 0.1, "split": "ship_type", "method": "steam2009"}
+    options["ships"] = write_register(tmp_path / "ships.csv", ships)
+    for days in ((0, 3, 5), (10,)):
+        seconds = range(0, HOUR + 1, 10)
+        fixes = [Fix(day * 24 * HOUR + s, *QUAY, 0, MMSI + day) for day in days for s in seconds]
+        fed(tmp_path / "live", as_text(fixes), **options)
+    assert len(list((tmp_path / "live/daily").iterdir())) == 3
+    assert export(tmp_path / "live", format="parquet")["warnings"] == []
+    table = pq.read_table(tmp_path / "live/parquet/cells_by_ship_type.parquet").to_pydict()
+    assert table["ship_type"] == list(types.values())
+    assert [(each.timestamp() - T0) / 24 / HOUR for each in table["start_time"]] == list(types)
+    assert table["fuel_kg"] == approx([200] * 4)
+    advice = refusal("export", tmp_path / "live", "--format", "aermod")
+    assert f"run {tmp_path}/live/journal --out {tmp_path}/live-run" in advice

@@ -15,7 +15,9 @@ from kernels.records import HOUR_MS
 
 Settings = Mapping[str, float]  # the options of one format, where they were given
 
-COARSE = "pm_coarse"  # no run has it: it is pm10 less pm25
+# Species that no run has, but that are one of its species less another.
+COARSE, NOT_BLACK = "pm_coarse", "pm25_less_bc"
+DIFFERENCES = {COARSE: ("pm10", "pm25"), NOT_BLACK: ("pm25", "bc")}
 
 
 class Variable(NamedTuple):
@@ -93,9 +95,9 @@ class Job:
     def _mass_kg(self, species: str, period: Period, split: Split | None) -> np.ndarray:
         if self._read != (period, split):
             self._read, self._masses_kg = (period, split), {}
-        if species == COARSE:
-            coarse_kg = self._mass_kg("pm10", period, split) - self._mass_kg("pm25", period, split)
-            return np.maximum(coarse_kg, 0)
+        if species in DIFFERENCES:
+            whole_kg, part_kg = (self._mass_kg(n, period, split) for n in DIFFERENCES[species])
+            return np.maximum(whole_kg - part_kg, 0)
         if species not in self._masses_kg:
             self._masses_kg[species] = self.grid.mass_kg(species, period, split)
         return self._masses_kg[species]

@@ -37,8 +37,8 @@ def export(
 ) -> None:
     """Write a run's grid as a dispersion model's input.
 
-    DIR is the folder of a run. If that run's grid, step or species do not suit the format, the
-    message gives the command for one that does.
+    DIR is the folder of a run or a live service. If its grid, step or species do not suit the
+    format, the message gives the command for one that does.
 
     \b
     Examples:
@@ -68,7 +68,7 @@ def _print_report(report: dict[str, Any]) -> None:
     table = Table("kg", *(Column(each, justify="right") for each in headings), box=box.SIMPLE_HEAD)
     for name in report["written_kg"]:
         masses_kg = (report[key][name] for key in ("written_kg", "outside_grid_kg", "totals_kg"))
-        table.add_row(name, *(f"{each:,.3f}" for each in masses_kg))
+        table.add_row(name, *(f"{kg:.3e}" if 0 < kg < 0.1 else f"{kg:,.3f}" for kg in masses_kg))
     console.print(table)
     console.print(f"Files: {len(report['files']):,}, in {Path(report['files'][0]).parent}")
     if report["configuration"]:
