@@ -51,7 +51,7 @@ def export_run(
     with closing(RunGrid(_grid_files(folder, summary))) as grid:
         rows = _profile_rows(writer, grid, profile, _names(species), warnings)
         _refuse_moles(rows, format_name)
-        if needs := [*writer.needs(grid, settings), *_species_needs(rows, grid, summary)]:
+        if needs := [*writer.needs(grid), *_species_needs(rows, grid, summary)]:
             raise _unsuited(folder, format_name, needs, summary)
         with staged(home) as stage:
             variables = profiles.variables_of(rows)

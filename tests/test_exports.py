@@ -233,7 +233,7 @@ def test_hemco_has_whole_days_a_margin_and_its_lines(exported):
     assert report["configuration"] == str(folder / "HEMCO_Config.lines")
     rest = f"{folder}/steam_$YYYY$MM$DD.nc NO 2023-2024/1-12/1-31/0-23 RF xy kg/m2/s NO 1990 10 50"
     assert [line for line in lines if line[0] == "102"] == [f"102 STEAM_NO {rest}".split()]
-    assert lines[-1][::9] == ["1990", "-46.75/-24.6/-45.65/-23.65"]
+    assert lines[-1][::9] == ["1990", "-46.749/-24.599/-45.651/-23.651"]
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,7 @@
 """AERMOD: a volume source for each cell and layer in use, with g/s by the hour that ENDS."""
 
 import contextlib
+import functools
 import math
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, cast
@@ -8,7 +9,7 @@ from typing import TYPE_CHECKING, cast
 import numpy as np
 
 from grids.exports import periods, sources
-from grids.exports.job import Job, Settings, Variable
+from grids.exports.job import Job, Variable
 from grids.exports.needs import Need, hourly_steps
 from grids.exports.run_grid import RunGrid
 from kernels.errors import InputError
@@ -25,17 +26,14 @@ _MOST_DISTORTION = 0.02  # of areas
 _MOST_TURN_DEG = 5.0  # of the grid's y from north; a UTM zone reaches 3
 
 
-def needs(grid: RunGrid, settings: Settings) -> Iterator[Need]:
+def needs(grid: RunGrid) -> Iterator[Need]:
     """The model takes x and y as true metres to the east and north."""
-    raster = grid.raster
-    if raster.unit != "m" or not _is_true_to_the_ground(grid):
-        zone, is_north = (
-            int(_middle_lon_deg(grid) // 6) + 31,
-            raster.box.south + raster.box.north >= 0,
-        )
-        utm = f"EPSG:{(32600 if is_north else 32700) + zone}"
-        options = {"grid": utm, "extent": None, "resolution": 250}
-        yield Need("a grid in true metres with north up, such as UTM", dict(options))
+    if grid.raster.unit != "m" or not _is_true_to_the_ground(grid):
+        _, south, _, north = grid.raster.box
+        zone = int(_middle_lon_deg(grid) // 6) + 31
+        utm = f"EPSG:{(32600 if south + north >= 0 else 32700) + zone}"
+        what = "a grid in true metres with north up, such as UTM"
+        yield Need(what, {"grid": utm, "extent": None, "resolution": 250})
     yield from hourly_steps(grid)
 
 
@@ -56,16 +54,27 @@ def _is_true_to_the_ground(grid: RunGrid) -> bool:
 
 
 def write(job: Job) -> None:
-    """Every source has a line in every hour, in the order in which the sources are defined."""
-    ahead_ms, layers = _clock_ahead_ms(job), job.grid.layers
+    ahead_ms = _clock_ahead_ms(job)
     edges_ms = periods.hours_ms(job.grid, DAY_MS, ahead_ms)
     job.note_padding(edges_ms)
-    is_used = job.is_used((0, 0), layers)
-    for hour in job.periods(edges_ms, "Finding sources"):
-        is_used |= job.is_used(hour, layers)
+    hours = job.periods(edges_ms, "Finding sources")
+    is_used = functools.reduce(
+        np.logical_or, (job.is_used(each, job.grid.layers) for each in hours)
+    )
     if not is_used.any():
         raise InputError("The grid holds no emissions, so there is no source. Check its area.")
-    names = [f"S{number:07}" for number in range(1, is_used.sum() + 1)]
+    volumes = {f"S{n:07}": each for n, each in enumerate(_volumes(job, is_used), 1)}
+    names = list(volumes)
+    means_g_s = _write_hours(job, edges_ms, ahead_ms, is_used, names)
+    for variable, own_g_s in zip(job.variables, means_g_s, strict=True):
+        _write_sources(job, variable, volumes, own_g_s)
+    job.configuration = "aermod.lines", _configuration(job, f"{names[0]}-{names[-1]}", ahead_ms)
+
+
+def _write_hours(
+    job: Job, edges_ms: range, ahead_ms: int, is_used: np.ndarray, names: list[str]
+) -> np.ndarray:
+    """Every source has a line in every hour, in their order. Returns the mean rates by variable."""
     sums_g_s = np.zeros((len(job.variables), len(names)))
     with contextlib.ExitStack() as stack:
         paths = (job.stage / f"{each.name}_hourly.dat" for each in job.variables)
@@ -74,14 +83,11 @@ def write(job: Job) -> None:
             start = periods.moment(hour[0] + ahead_ms)
             lead = f"SO HOUREMIS {start:%y} {start.month:2} {start.day:2} {start.hour + 1:2}"
             for variable, file, sum_g_s in zip(job.variables, files, sums_g_s, strict=True):
-                rates_g_s = job.values(variable, hour, 1000 / 3600, layers)[is_used]
+                rates_g_s = job.values(variable, hour, 1000 / 3600, job.grid.layers)[is_used]
                 sum_g_s += rates_g_s
                 pairs = zip(names, rates_g_s.tolist(), strict=True)
                 file.writelines(f"{lead} {name} {rate:.7E}\n" for name, rate in pairs)
-    volumes = dict(zip(names, _volumes(job, is_used), strict=True))
-    for variable, sum_g_s in zip(job.variables, sums_g_s, strict=True):
-        _write_sources(job, variable, volumes, sum_g_s / (len(edges_ms) - 1))
-    job.configuration = "aermod.lines", _configuration(job, f"{names[0]}-{names[-1]}", ahead_ms)
+    return sums_g_s / (len(edges_ms) - 1)
 
 
 def _clock_ahead_ms(job: Job) -> int:
@@ -118,14 +124,10 @@ def _write_sources(
 
 
 def _configuration(job: Job, names: str, ahead_ms: int) -> str:
-    first, *others = (variable.name for variable in job.variables)
+    first = job.variables[0].name
     lines = (
         f"** {job.grid.title}. The clock is UTC{ahead_ms // HOUR_MS:+}.",
-        *(
-            [f"** A run of the model takes one pollutant. The others are {', '.join(others)}."]
-            if others
-            else []
-        ),
+        "** A run of the model takes one pollutant. Each has its own two files.",
         "SO STARTING",
         f"SO INCLUDED {first}_sources.inp",
         f"SO HOUREMIS {first}_hourly.dat {names}",

@@ -10,7 +10,7 @@ import numpy as np
 
 from grids.definitions import ioapi
 from grids.exports import periods
-from grids.exports.job import Job, Settings, Variable
+from grids.exports.job import Job, Variable
 from grids.exports.needs import Need, hourly_steps, model_cells
 from grids.exports.netcdf import add_field, created
 from grids.exports.run_grid import RunGrid
@@ -23,7 +23,7 @@ _ONE_HOUR = 10000  # as HHMMSS
 _NO_LAYERS, _METRES_ABOVE_GROUND = -9999, 6  # values of VGTYP
 
 
-def needs(grid: RunGrid, settings: Settings) -> Iterator[Need]:
+def needs(grid: RunGrid) -> Iterator[Need]:
     yield from model_cells(grid, ioapi.KIND, "GRIDDESC:NAME")
     yield from hourly_steps(grid)
 

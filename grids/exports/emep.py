@@ -6,7 +6,7 @@ import numpy as np
 
 from grids.cf_coordinates import add_cells, add_time, cell_dimensions, placement
 from grids.exports import periods
-from grids.exports.job import Job, Settings
+from grids.exports.job import Job
 from grids.exports.needs import Need
 from grids.exports.netcdf import add_field, created
 from grids.exports.run_grid import RunGrid
@@ -18,7 +18,7 @@ _FILE = "steam_emep.nc"
 _SHIPPING = 7  # sector G of GNFR
 
 
-def needs(grid: RunGrid, settings: Settings) -> Iterator[Need]:
+def needs(grid: RunGrid) -> Iterator[Need]:
     yield from ()
 
 

@@ -9,7 +9,7 @@ import numpy as np
 import tifffile
 
 from grids.exports import periods
-from grids.exports.job import Job, Settings, Variable
+from grids.exports.job import Job, Variable
 from grids.exports.needs import Need
 from grids.exports.run_grid import RunGrid
 from grids.raster import AnyRaster, Raster
@@ -30,7 +30,7 @@ _MODEL_KEY, _RASTER_KEY, _GEOGRAPHIC_KEY, _PROJECTED_KEY, _CITATION_KEY = (
 _IS_PROJECTED, _IS_GEOGRAPHIC, _PIXEL_IS_AREA, _USER_DEFINED = 1, 2, 1, 32767
 
 
-def needs(grid: RunGrid, settings: Settings) -> Iterator[Need]:
+def needs(grid: RunGrid) -> Iterator[Need]:
     if len(periods.own_edges_ms(grid)) - 1 > _MOST_BANDS:
         yield Need(f"at most {_MOST_BANDS:,} steps", {"step": "1d"})
 

@@ -8,7 +8,7 @@ from typing import NamedTuple, cast
 import numpy as np
 
 from grids.exports import periods
-from grids.exports.job import Job, Settings
+from grids.exports.job import Job
 from grids.exports.needs import Need, hourly_steps, lon_lat_cells
 from grids.exports.netcdf import add_field, add_plain_axes, created
 from grids.exports.run_grid import Period, RunGrid
@@ -30,31 +30,28 @@ class _Layout(NamedTuple):
     block: int  # the run's cells along a side of one of its own
 
 
-def needs(grid: RunGrid, settings: Settings) -> Iterator[Need]:
+def needs(grid: RunGrid) -> Iterator[Need]:
     yield from lon_lat_cells(grid)
     if not (periods.is_daily(grid) or periods.is_monthly(grid)):
         yield from hourly_steps(grid, "steps of an hour, a day or a month")
 
 
 def write(job: Job) -> None:
-    grid, model_cell_deg = job.grid, job.settings.get("model_cell", _MODEL_CELL_DEG)
-    if periods.fits_hours(grid):
-        edges_ms, stamp, cycle = list(periods.hours_ms(grid, DAY_MS)), "%Y%m%d", "1-31/0-23"
-        job.note_padding(edges_ms)
-    elif periods.is_daily(grid):
-        edges_ms, stamp, cycle = periods.own_edges_ms(grid), "%Y%m%d", "1-31/0"
-    else:
-        edges_ms, stamp, cycle = periods.own_edges_ms(grid), "%Y%m", "1/0"
-    raster = cast(Raster, grid.raster)
+    raster, model_cell_deg = (
+        cast(Raster, job.grid.raster),
+        job.settings.get("model_cell", _MODEL_CELL_DEG),
+    )
+    if raster.west_deg >= 180:
+        raster = dataclasses.replace(raster, west_deg=raster.west_deg - 360)
     layout = _layout(raster, model_cell_deg)
     if layout.block > 1:
         job.warnings.append(
             f"The cells were added up in blocks of {layout.block} x {layout.block}, to "
             f"{layout.raster.resolution_deg:g} degrees. A smaller --model-cell keeps them finer."
         )
-    pattern = f"steam_{stamp}.nc"
+    edges_ms, pattern, cycle = _schedule(job)
     by_file = itertools.groupby(
-        job.periods(edges_ms), lambda each: periods.moment(each[0]).strftime(pattern)
+        job.periods(edges_ms), lambda step: f"{periods.moment(step[0]):{pattern}}"
     )
     for name, steps in by_file:
         _write_file(job, name, list(steps), layout)
@@ -62,25 +59,28 @@ def write(job: Job) -> None:
     years = sorted({periods.moment(each).year for each in (edges_ms[0], edges_ms[-2])})
     tokens = pattern.replace("%Y", "$YYYY").replace("%m", "$MM").replace("%d", "$DD")
     when = f"{'-'.join(map(str, years))}/1-12/{cycle}"
-    job.configuration = (
-        "HEMCO_Config.lines",
-        _configuration(job, tokens, when, _mask(job, raster, model_cell_deg)),
-    )
+    lines = _configuration(job, tokens, when, _mask(job, raster, model_cell_deg))
+    job.configuration = "HEMCO_Config.lines", lines
+
+
+def _schedule(job: Job) -> tuple[list[int], str, str]:
+    """The edges of the steps, the pattern of the files' names, and HEMCO's days and hours."""
+    if periods.fits_hours(job.grid):
+        edges_ms = list(periods.hours_ms(job.grid, DAY_MS))
+        job.note_padding(edges_ms)
+        return edges_ms, "steam_%Y%m%d.nc", "1-31/0-23"
+    if periods.is_daily(job.grid):
+        return periods.own_edges_ms(job.grid), "steam_%Y%m%d.nc", "1-31/0"
+    return periods.own_edges_ms(job.grid), "steam_%Y%m.nc", "1/0"
 
 
 def _layout(own: Raster, margin_deg: float) -> _Layout:
     """With zeros on every side, since HEMCO fails on a file that is narrower than its own cells."""
     block = max(1, int(_FINEST_SHARE * margin_deg / max(own.cell_size) + 1e-6))
     columns, rows = cells_across(own.columns, block), cells_across(own.rows, block)
-    raster = Raster(
-        own.west_deg,
-        own.south_deg,
-        own.cell_size[0] * block,
-        columns,
-        rows,
-        own.cell_size[1] * block,
-    )
-    (width, height), (west, south, east, north) = raster.cell_size, raster.box
+    width, height = (block * size_deg for size_deg in own.cell_size)
+    raster = Raster(own.west_deg, own.south_deg, width, columns, rows, height)
+    west, south, east, north = raster.box
 
     def cells(size_deg: float, room_deg: float) -> int:
         return min(cells_across(margin_deg, size_deg), int(max(room_deg, 0) / size_deg + 1e-6))
@@ -135,7 +135,8 @@ def _mask(job: Job, raster: Raster, model_cell_deg: float) -> str | None:
         )
         return None
     west, east = (-180, 180) if east - west >= 360 else (west, east)
-    edges = np.array([west, south, east, north]) + np.array([-1, -1, 1, 1]) * model_cell_deg / 2
+    reach_deg = model_cell_deg / 2 - 0.001  # short of the cells that only share an edge with it
+    edges = np.array([west, south, east, north]) + np.array([-1, -1, 1, 1]) * reach_deg
     return "/".join(f"{edge:g}" for edge in edges.clip([-180, -90] * 2, [180, 90] * 2))
 
 
@@ -151,5 +152,8 @@ def _configuration(job: Job, file: str, when: str, mask: str | None) -> str:
         lines += ["(((.not.ParaNOx", line("NO"), "))).not.ParaNOx"]
     lines += [line(name) for name in names if name != "NO"]
     if mask:
-        lines += ["# Under MASKS:", f"{_MASK} STEAM_MASK {mask} - 2000/1/1/0 C xy 1 1 {mask}"]
+        lines += [
+            "# Under MASKS. It follows --model-cell:",
+            f"{_MASK} STEAM_MASK {mask} - 2000/1/1/0 C xy 1 1 {mask}",
+        ]
     return "\n".join(lines)

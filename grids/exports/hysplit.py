@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from grids.exports import periods, sources
-from grids.exports.job import Job, Settings
+from grids.exports.job import Job
 from grids.exports.needs import Need, hourly_steps
 from grids.exports.run_grid import Period, RunGrid
 from kernels.records import HOUR_MS
@@ -16,7 +16,7 @@ SPECIES = sources.SPECIES
 _FILE = "EMITIMES"
 
 
-def needs(grid: RunGrid, settings: Settings) -> Iterator[Need]:
+def needs(grid: RunGrid) -> Iterator[Need]:
     if not periods.is_daily(grid):
         yield from hourly_steps(grid, "steps of an hour or a day")
 

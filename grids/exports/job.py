@@ -13,8 +13,6 @@ from grids.exports.run_grid import Period, RunGrid
 from grids.splits import Split
 from kernels.records import HOUR_MS
 
-Settings = Mapping[str, float]  # the options of one format, where they were given
-
 # Species that no run has, but that are one of its species less another.
 COARSE, NOT_BLACK = "pm_coarse", "pm25_less_bc"
 DIFFERENCES = {COARSE: ("pm10", "pm25"), NOT_BLACK: ("pm25", "bc")}
@@ -40,7 +38,7 @@ class Job:
     variables: Sequence[Variable]
     stage: Path  # where to write
     home: Path  # where the files will lie, for the lines that name them
-    settings: Settings
+    settings: Mapping[str, float]  # the format's own options, where they were given
     start_stage: Callable[[str, float], Callable[[float], None]]
     warnings: list[str]
     configuration: tuple[str, str] | None = None  # a file's name, and lines for the model's own

@@ -7,7 +7,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from grids.exports import periods
-from grids.exports.job import Job, Settings
+from grids.exports.job import Job
 from grids.exports.needs import Need
 from grids.exports.run_grid import Period, RunGrid
 from grids.raster import AnyRaster, Raster
@@ -19,7 +19,7 @@ FORMAT_VERSION = 1
 _ROWS_PER_GROUP = 1 << 17
 
 
-def needs(grid: RunGrid, settings: Settings) -> Iterator[Need]:
+def needs(grid: RunGrid) -> Iterator[Need]:
     yield from ()
 
 

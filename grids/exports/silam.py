@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import cast
 
 from grids.exports import periods
-from grids.exports.job import Job, Settings
+from grids.exports.job import Job
 from grids.exports.needs import Need, lon_lat_cells
 from grids.exports.netcdf import add_field, add_plain_axes, created
 from grids.exports.run_grid import RunGrid
@@ -17,7 +17,7 @@ _COCKTAILS = {"SO4": "PSO4"}  # the others are named as their variables, in capi
 _LAYER_M = "0. 50."  # around the 25 m of the name table
 
 
-def needs(grid: RunGrid, settings: Settings) -> Iterator[Need]:
+def needs(grid: RunGrid) -> Iterator[Need]:
     return lon_lat_cells(grid)
 
 

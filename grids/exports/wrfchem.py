@@ -8,7 +8,7 @@ import numpy as np
 
 from grids.definitions import wrf
 from grids.exports import periods
-from grids.exports.job import Job, Settings
+from grids.exports.job import Job
 from grids.exports.needs import Need, hourly_steps, model_cells
 from grids.exports.netcdf import add_field, created
 from grids.exports.run_grid import RunGrid
@@ -20,7 +20,7 @@ _CELLS = ("south_north", "west_east")
 _REAL = np.int32(104)  # as a FieldType, which WRF checks
 
 
-def needs(grid: RunGrid, settings: Settings) -> Iterator[Need]:
+def needs(grid: RunGrid) -> Iterator[Need]:
     yield from model_cells(grid, wrf.KIND, "wrfinput_d01")
     yield from hourly_steps(grid)
 
