@@ -13,9 +13,9 @@ from grids.exports.run_grid import Period, RunGrid
 from grids.splits import Split
 from kernels.records import HOUR_MS
 
-Settings = Mapping[str, float]  # the options of one format, where they were given
-
-COARSE = "pm_coarse"  # no run has it: it is pm10 less pm25
+# Species that no run has, but that are one of its species less another.
+COARSE, NOT_BLACK = "pm_coarse", "pm25_less_bc"
+DIFFERENCES = {COARSE: ("pm10", "pm25"), NOT_BLACK: ("pm25", "bc")}
 
 
 class Variable(NamedTuple):
@@ -38,7 +38,7 @@ class Job:
     variables: Sequence[Variable]
     stage: Path  # where to write
     home: Path  # where the files will lie, for the lines that name them
-    settings: Settings
+    settings: Mapping[str, float]  # the format's own options, where they were given
     start_stage: Callable[[str, float], Callable[[float], None]]
     warnings: list[str]
     configuration: tuple[str, str] | None = None  # a file's name, and lines for the model's own
@@ -93,9 +93,9 @@ class Job:
     def _mass_kg(self, species: str, period: Period, split: Split | None) -> np.ndarray:
         if self._read != (period, split):
             self._read, self._masses_kg = (period, split), {}
-        if species == COARSE:
-            coarse_kg = self._mass_kg("pm10", period, split) - self._mass_kg("pm25", period, split)
-            return np.maximum(coarse_kg, 0)
+        if species in DIFFERENCES:
+            whole_kg, part_kg = (self._mass_kg(n, period, split) for n in DIFFERENCES[species])
+            return np.maximum(whole_kg - part_kg, 0)
         if species not in self._masses_kg:
             self._masses_kg[species] = self.grid.mass_kg(species, period, split)
         return self._masses_kg[species]
