@@ -1,6 +1,7 @@
 """`steam.compare`: what changed between two results. Heavy modules load on the first call."""
 
 import json
+import math
 import os
 from collections import defaultdict
 from collections.abc import Mapping
@@ -108,8 +109,13 @@ def _describe(side: _Side) -> dict[str, Any]:
     return {"label": side.label} | {key: side.summary.get(key) for key in keys}
 
 
+def _less(b: float, a: float) -> float:
+    """What only rounding has changed is no change."""
+    return 0.0 if math.isclose(a, b, rel_tol=1e-12) else b - a
+
+
 def _change(a: float | None, b: float | None) -> dict[str, float | None]:
-    change = None if a is None or b is None else b - a
+    change = None if a is None or b is None else _less(b, a)
     pct = 100 * change / a if change is not None and a else None
     return {"a": a, "b": b, "change": change, "change_pct": pct}
 
@@ -149,7 +155,11 @@ def _by_vessel(a: _Side, b: _Side, species: list[str]) -> list[dict[str, Any]]:
         row = {name: vessel.get(name) for name in _OF_VESSEL}
         for name in species:
             a_kg, b_kg = (side.get(key, {}).get(f"{name}_kg", 0.0) for side in (before, after))
-            row |= {f"{name}_a_kg": a_kg, f"{name}_b_kg": b_kg, f"{name}_change_kg": b_kg - a_kg}
+            row |= {
+                f"{name}_a_kg": a_kg,
+                f"{name}_b_kg": b_kg,
+                f"{name}_change_kg": _less(b_kg, a_kg),
+            }
         rows.append(row)
     return sorted(
         rows, key=lambda r: -max(abs(r[f"{n}_change_kg"]) / totals_kg[n] for n in species)

@@ -81,13 +81,17 @@ def entry_of_options(given: Mapping[str, Any], columns: Columns) -> Entry:
         if name not in columns:
             raise entry.error(name, f"is not known. {_suggestion(name, columns)}")
         try:
-            cell = None if value is None else _read_cell(columns[name], value, lambda _: None)
+            cell = None if value is None else _read_cell(columns[name], value, _mark_of_option)
         except ValueError as error:
             cause = str(error).replace(", or leave the cell empty", "")
             raise entry.error(name, cause) from error
         if cell is not None:
             entry.cells[name] = cell
     return entry
+
+
+def _mark_of_option(written: str) -> str | None:
+    return "." if "." in written else None
 
 
 class RowReader:

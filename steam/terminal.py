@@ -11,7 +11,7 @@ from rich.table import Table
 _SPECIES_LABELS = {"fuel": "Fuel", "nox": "NOx (as NO2)", "sox": "SOx (as SO2)", "co2": "CO2"}
 _SPECIES_LABELS |= {"pm25": "PM2.5", "sulphate": "Sulphate", "ash": "Ash", "pcddf": "PCDD/F"}
 _SPECIES_LABELS |= {m.lower(): m for m in ("Pb", "Cd", "Hg", "As", "Cr", "Cu", "Ni", "Se", "Zn")}
-_MAIN_SPECIES = ("fuel", "co2", "nox", "sox", "pm10")
+MAIN_SPECIES = ("fuel", "co2", "nox", "sox", "pm10")
 
 _FAULTS_OF_REPORTS = ("speed_not_available", "contradicted_speed")
 _INPUTS_LISTED = 10
@@ -103,13 +103,14 @@ def _totals_table(summary: dict[str, Any]) -> Table:
     table = figures_table("Totals", "tonnes", "outside the grid", "in filled gaps")
     for name, mass_kg in summary["totals_kg"].items():
         masses_kg = mass_kg, summary["outside_grid_kg"][name], summary["gap_filled_kg"][name]
-        table.add_row(species_label(name), *map(tonnes, masses_kg))
+        show = tonnes if 0 < mass_kg < 0.5 else lambda kg: f"{kg / 1000:,.3f}"
+        table.add_row(species_label(name), *map(show, masses_kg))
     return table
 
 
 def masses_table(label: str, kg_by_row: Mapping[str, Mapping[str, float]]) -> Table:
     """The main species of some parts, in tonnes."""
-    names = [n for n in _MAIN_SPECIES if any(n in masses for masses in kg_by_row.values())]
+    names = [n for n in MAIN_SPECIES if any(n in masses for masses in kg_by_row.values())]
     table = figures_table(f"{label}, tonnes", *(species_label(name).split()[0] for name in names))
     for row, masses_kg in kg_by_row.items():
         table.add_row(row, *(tonnes(masses_kg[n]) if n in masses_kg else "" for n in names))
@@ -121,8 +122,8 @@ def species_label(name: str) -> str:
 
 
 def tonnes(mass_kg: float) -> str:
-    """Metals and dioxins would round to nothing."""
-    return f"{mass_kg / 1000:.2e}" if 0 < abs(mass_kg) < 0.5 else f"{mass_kg / 1000:,.3f}"
+    """To four digits or more: a table may hold both dioxins and CO2."""
+    return f"{mass_kg / 1000:,.0f}" if abs(mass_kg) >= 1e6 else f"{mass_kg / 1000:.4g}"
 
 
 def _records_table(records: dict[str, Any]) -> Table:

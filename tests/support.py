@@ -6,6 +6,7 @@ import operator
 import signal
 import subprocess
 import warnings
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +20,7 @@ from ingest.statics import StaticVotes, settle
 from ingest.text import Block
 from steam.cli import main
 
+EXAMPLES = Path(__file__).resolve().parents[1] / "examples"
 SPHERE = pyproj.Geod(a=6_371_000, b=6_371_000)
 T0 = 1_600_000_000 // 86_400 * 86_400  # 2020-09-13 00:00 UTC
 HOUR = 3600
@@ -115,6 +117,11 @@ def run(folder, items, ships=None, **options):
 def run_steam(folder, items, ships=None, **options):
     """As `run`, but with the product's default method."""
     return run(folder, items, ships, **{"method": None} | options)
+
+
+def run_for_totals(folder, items, ships=None, **options):
+    """As `run_steam`, on a grid that costs next to nothing."""
+    return run_steam(folder, items, ships, **{"resolution": 10, "step": "total"} | options)
 
 
 def rejected(result):

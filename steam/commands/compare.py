@@ -7,8 +7,6 @@ import click
 
 from steam.commands.shared import json_option, plain_errors, print_warnings
 
-_MAIN_SPECIES = ("fuel", "co2", "nox", "sox", "pm10")
-
 
 @click.command()
 @click.argument("a")
@@ -38,7 +36,7 @@ def compare(a: str, b: str, out: str | None, as_json: bool) -> None:
 
 
 def _print(found: dict[str, Any]) -> None:
-    from steam.terminal import figures_table, open_console, species_label, tonnes
+    from steam.terminal import MAIN_SPECIES, figures_table, open_console, species_label, tonnes
 
     console = open_console(found["a"]["simulated"] or found["b"]["simulated"])
     for letter in "ab":
@@ -58,7 +56,7 @@ def _print(found: dict[str, Any]) -> None:
         if found[key]:
             console.print(table)
 
-    names = [n for n in _MAIN_SPECIES if found["totals_kg"].get(n, {}).get("change") is not None]
+    names = [n for n in MAIN_SPECIES if found["totals_kg"].get(n, {}).get("change") is not None]
     headings = [species_label(name).split()[0] for name in names]
     for title, key in (("By ship type, %", "by_ship_type_kg"), ("By NFR code, %", "by_nfr_kg")):
         table = figures_table(title, *headings)
@@ -71,7 +69,7 @@ def _print(found: dict[str, Any]) -> None:
         changes_kg = [vessel[f"{name}_change_kg"] for name in names]
         if any(changes_kg):
             label_text = str(vessel["name"] or vessel["id"] or vessel["mmsi"])
-            table.add_row(label_text, *(f"{kg / 1000:+,.3f}" for kg in changes_kg))
+            table.add_row(label_text, *map(tonnes, changes_kg))
     if table.row_count:
         console.print(table)
 

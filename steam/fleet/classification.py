@@ -175,7 +175,8 @@ def _keeps_to_a_river(evidence: Evidence) -> bool:
     )
     fits_locks = known.get("beam_m", 0) <= 24 and known.get("draught_m", 0) <= 4.2
     is_inland = seen.offshore_nm == 0 and 0 < seen.top_speed_kn < 12
-    return is_inland and is_sized and fits_locks and "imo" not in known
+    goes_to_sea = "imo" in known or class_of_eri_type(evidence.eri_type) == "seagoing"
+    return is_inland and is_sized and fits_locks and not goes_to_sea
 
 
 def _small_or_unsized_merchant(code: str, evidence: Evidence) -> str:

@@ -30,7 +30,7 @@ def class_of_eri_type(code: int | None) -> str | None:
 
 def with_inland_sizes(static: StaticData) -> StaticData:
     """The inland message's sizes in place of the others, unless no river vessel has them."""
-    if static.eri_type is None:
+    if static.eri_type is None or class_of_eri_type(static.eri_type) == "seagoing":
         return static
     length_m, beam_m = static.inland_length_m or 0, static.inland_beam_m or 0
     if 2 <= beam_m <= 35 and 2 * beam_m <= length_m <= min(20 * beam_m, 280):
@@ -42,11 +42,15 @@ def with_inland_sizes(static: StaticData) -> StaticData:
 
 
 def convoy_size(static: StaticData) -> dict[str, float]:
-    """For a pusher that sends its own size: that with its barges, two in line. Else nothing."""
+    """For a pusher that sends its own size: that with its barges. Else nothing.
+
+    They lie two in line, and side by side only before a pusher that is wider than one of them.
+    """
     barges = _PUSH_TOWS.get(static.eri_type or 0)
     if not barges or not 0 < (static.length_m or 0) <= _LONGEST_PUSHER_M:
         return {}
+    abreast = min(math.ceil(barges / 2), 3) if (static.beam_m or 0) > _BARGE_M[1] else 1
     return {
         "length_m": (static.length_m or 0) + _BARGE_M[0] * min(barges, 2),
-        "beam_m": round(_BARGE_M[1] * min(math.ceil(barges / 2), 3), 1),
+        "beam_m": round(_BARGE_M[1] * abreast, 1),
     }

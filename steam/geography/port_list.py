@@ -65,7 +65,7 @@ def built_in_ports() -> list[Port]:
 
 
 def user_ports(path: str | None) -> list[Port]:
-    """A country may be named in words, if some row shows its code."""
+    """A country may be named in words. In a list of UN/LOCODEs, one that is not known is none."""
     rows = user_rows(path, ("lon", "lat"), _ALSO_CALLED) if path else []
     locodes = [row.text("locode").replace(" ", "").upper() for row in rows]
     codes = {row.text("country"): code[:2] for row, code in zip(rows, locodes, strict=True) if code}
@@ -75,7 +75,10 @@ def user_ports(path: str | None) -> list[Port]:
         place = row.number("lon", -180, 180), row.number("lat", -90, 90)
         words = row.text("country")
         guess = locode[:2] or (codes.get(words) if words else None) or _code_of_country(words)
-        country = country_in(row, None if len(words) == 2 else guess)
+        if len(words) > 3 and not guess and any(locodes):  # as some islands in the NGA's index
+            country = ""
+        else:
+            country = country_in(row, None if len(words) == 2 else guess)
         ports.append(Port(*place, country, locode, row.text("name")))
     return ports
 

@@ -17,6 +17,7 @@ from steam.methods.guidebook_factors import GRADES, Factors, duty_of, margin_sha
 from steam.tables.inventory_rows import ENGINES
 
 _SOLD_PCT = 5.0  # the Guidebook's uncertainty of a complete survey of fuel
+_NOT_IN_PORT_STATISTICS = ("1A3di(ii)", "1A5b")
 _PHASE_NAMES = {
     **dict.fromkeys(("berth", "at berth", "in port", "hoteling"), "hotelling"),
     **dict.fromkeys(("sea", "at sea", "cruising"), "cruise"),
@@ -74,10 +75,12 @@ class _Arrivals:
         return ship_type, entry.need("count") * entry.get("main_kw", usual_kw)
 
     def shares(self, year: int | None, nfr: str, grade: str) -> dict[str, float]:
-        """Arrivals with no code serve all but fishing, which only fishing vessels do."""
+        """With no code, arrivals of fishing vessels serve fishing, and the rest serve trade."""
         by_engine: dict[str, float] = defaultdict(float)
         for entry, ship_type, power_kw in self._powers:
-            fits_code = (ship_type == "fishing") == (nfr == "1A4ciii") and nfr != "1A5b"
+            fits_code = (ship_type == "fishing") == (
+                nfr == "1A4ciii"
+            ) and nfr not in _NOT_IN_PORT_STATISTICS
             if entry.get("year", year) == year and entry.get("nfr", fits_code) in (nfr, True):
                 for (engine, own), share in self._context.guidebook.mix(ship_type).items():
                     by_engine[engine] += power_kw * share * (own == grade)

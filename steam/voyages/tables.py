@@ -27,6 +27,7 @@ _VOYAGE_COLUMNS = (
     *("from", "from_name", "from_country", "to", "to_name", "to_country", "departure", "arrival"),
 )
 _QUANTITIES = ("_kg", "_kwh", "hours", "_nm", "_deg", "gt")
+_PASSING_KN = 3.0  # on average; a ship that was seen mostly at anchor is waiting for some port
 _ABROAD = "abroad"  # as a country
 
 
@@ -60,7 +61,9 @@ class Itineraries:
             around = (self._category(each) for each in (row - 1, row + 1) if self._is_sailed[each])
             return next((each for each in around if each != "unknown"), "unknown")
         if not (stage.origin or stage.destination):
-            return "transit"
+            sums = self._found.amounts[row]
+            is_passing = sums["distance_nm"] >= _PASSING_KN * sums["hours"]
+            return "transit" if is_passing or self._rules.unseen_is_abroad else "unknown"
         unseen = _ABROAD if self._rules.unseen_is_abroad else None
         origin, destination = (
             end.port.country if end else unseen for end in (stage.origin, stage.destination)
