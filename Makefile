@@ -10,7 +10,7 @@ demo: .venv/has-core  ## Run the main job on a simulated day
 		--ships demo/input/simulated-ships.csv --waves demo/input/simulated-waves.nc
 
 test: .venv/has-test
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
 tools: .venv/ioapi/created  ## The independent readers that some tests need; uses apt
 	bash .ci/install-tools
@@ -28,11 +28,12 @@ fuzz: .venv/has-test  ## The readers and the tracks on mangled input, with bound
 check-install:  ## Install from a wheel and from a git URL, outside the checkout, and run
 	PYTHON=$(PYTHON) bash .ci/check-install
 
-benchmark: .venv/has-benchmark  ## Takes about 20 minutes; libais needs a C++ compiler
+benchmark: .venv/has-benchmark  ## Takes about half an hour; libais needs a C++ compiler
 	$(BIN)/python -m benchmarks.whole_job
 	$(BIN)/python -m benchmarks.tables
 	$(BIN)/python -m benchmarks.memory
 	$(BIN)/python -m benchmarks.projected
+	$(BIN)/python -m benchmarks.live
 
 constraints:  ## Pin the newest versions of everything
 	$(PYTHON) -m venv --clear .venv

@@ -85,6 +85,14 @@ class Layout(NamedTuple):
         return {field: self.names[position] for field, position in self.positions.items()}
 
     @property
+    def in_other_units(self) -> list[str]:
+        """The columns that would serve, but for the unit in their brackets."""
+        bare = {name: plain_name(re.sub(r"[(\[].*", "", name)) for name in self.names}
+        unfilled = {"speed", "length", "beam", "draught"} - self.positions.keys()
+        has_unit = (name for name in self.names if bare[name] != plain_name(name))
+        return [name for name in has_unit if _FIELD_BY_NAME.get(bare[name]) in unfilled]
+
+    @property
     def lacks(self) -> list[str]:
         """The fields without which there is no position report."""
         has = self.positions.keys()

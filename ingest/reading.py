@@ -1,6 +1,6 @@
 """What every reader of AIS is given, and what it gives back."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
@@ -45,6 +45,7 @@ class Reading:
     jobs: Iterator[Callable[[], Batch]]
     first_line: str = ""
     columns: Mapping[str, str] = field(default_factory=dict)  # the one in use for each field
+    in_other_units: Sequence[str] = ()  # columns that are left out for that
     is_always_utc: bool = False  # by its publisher's word
     is_simulated: bool = False
     is_cleaned: bool = False

@@ -12,7 +12,7 @@ from ingest.distinct import cell_at
 from ingest.layouts import DIMENSION_FIELDS, NOAA, STATIC_FIELDS, Publisher
 from ingest.statics import NOT_A_VESSEL_TYPE, StaticData, StaticRows, static_data
 from ingest.text import decode_text
-from kernels.cells import mix_words
+from kernels.cells import UNREADABLE, mix_words
 
 # The first match wins.
 _AIS_TYPE_BY_WORDS = {
@@ -81,8 +81,13 @@ def _statics_of(frame: pa.RecordBatch, publisher: Publisher) -> Iterator[StaticD
         return [_unquoted(decode_text(cell_at(cells, row))) for row in range(len(frame))]
 
     def sizes(field: str) -> np.ndarray:
-        has_field = field in frame.schema.names
-        return np.nan_to_num(numbers(frame[field]), posinf=0) if has_field else np.zeros(len(frame))
+        if field not in frame.schema.names:
+            return np.zeros(len(frame))
+        sizes_m = numbers(frame[field])
+        if len(unread := np.flatnonzero(sizes_m == UNREADABLE)):
+            cells = texts(field)
+            sizes_m[unread] = [_metres_in(cells[row]) for row in unread]
+        return np.nan_to_num(sizes_m, posinf=0)
 
     bow_m, stern_m, port_m, starboard_m = map(sizes, DIMENSION_FIELDS)
     length_m, beam_m = sizes("length"), sizes("beam")
@@ -95,6 +100,11 @@ def _statics_of(frame: pa.RecordBatch, publisher: Publisher) -> Iterator[StaticD
         np.where(beam_m > 0, beam_m, port_m + starboard_m).tolist(),
         (sizes("draught") * publisher.draught_per_unit_m).tolist(),
     )
+
+
+def _metres_in(text: str) -> float:
+    size = re.fullmatch(r"([0-9]+(?:[.,][0-9]+)?)\s*m", text)
+    return float(size[1].replace(",", ".")) if size else 0.0
 
 
 def _unquoted(text: str) -> str:

@@ -45,6 +45,7 @@ def read_table(parts: Parts, layout: Layout, kind: str, label: str, settings: Se
         f"{layout.publisher.name} {kind}".strip(),
         (partial(table.convert, part) for part in table.examined(parts)),
         columns=layout.columns,
+        in_other_units=layout.in_other_units,
         is_always_utc=layout.publisher != GENERIC,
     )
 

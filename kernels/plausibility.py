@@ -21,6 +21,7 @@ SHORT_MS = 10 * MINUTE_MS  # over a longer time, the speeds at the ends say litt
 
 STAMP_SLACK_MS = 10 * SECOND_MS  # stamps are this rough, so shorter times count as this long
 ECHO_MS = 30 * SECOND_MS  # two receivers may stamp one message this far apart
+ECHO_UNDER_WAY_MS = 3 * MINUTE_MS  # and from 3 kn, the same place cannot mean anything else
 ECHO_MIN_SPEED_DKN = 10  # below 1 kn, a ship may truly report one position twice
 
 _NEAR = UNITS_PER_DEGREE // 20
@@ -100,10 +101,13 @@ def is_sailable(step: Step, rules: TrackRules) -> bool:
 @inline
 def is_echo(fix: Record, report: Record, last_step: Step) -> bool:
     """One message, heard again by a receiver with another clock: no moving ship stays in place."""
-    if (report.lon, report.lat) != (fix.lon, fix.lat) or report.time_ms - fix.time_ms > ECHO_MS:
+    if (report.lon, report.lat) != (fix.lon, fix.lat):
         return False
-    says_it_moves = ECHO_MIN_SPEED_DKN <= report.speed_dkn < NO_SPEED
-    has_moved = _least_speed_kn(last_step, _GPS_NOISE_NM) > 0.5
+    apart_ms = report.time_ms - fix.time_ms
+    is_under_way = _UNDER_WAY_DKN <= report.speed_dkn < NO_SPEED
+    within_ms = ECHO_UNDER_WAY_MS if is_under_way else ECHO_MS
+    says_it_moves = ECHO_MIN_SPEED_DKN <= report.speed_dkn < NO_SPEED and apart_ms <= within_ms
+    has_moved = apart_ms <= ECHO_MS and _least_speed_kn(last_step, _GPS_NOISE_NM) > 0.5
     return report.speed_dkn == fix.speed_dkn and (says_it_moves or has_moved)
 
 

@@ -1,7 +1,7 @@
 """Whether a new track is a ship, or wrong positions that happen to agree with each other."""
 
 from kernels.jit import inline, subroutine
-from kernels.plausibility import SHORT_MS
+from kernels.plausibility import SHORT_MS, step_between
 from kernels.records import HOUR_MS, MINUTE_MS, Record
 from kernels.track_legs import accept, release_last_leg
 from kernels.track_state import (
@@ -18,6 +18,7 @@ _FIXES_TO_TRUST = 3
 _TO_REPLACE_MS = HOUR_MS  # a track that falls silent for less may still return from a jump
 _TO_SHARE_MS = 5 * MINUTE_MS
 _OUTSHONE_AFTER_REPORTS = 8
+_SHADOW_NM = 3.0  # a quarter of an hour at 12 kn
 
 
 @inline
@@ -134,12 +135,26 @@ def close_track(work: Tracking, track: int) -> None:
 
 
 @inline
+def _is_a_shadow(work: Tracking, track: int) -> bool:
+    """Whether a track on trial keeps close to a trusted one: the same ship, by another clock."""
+    states, last_fix = work.tracks.states, work.tracks.last_fix
+    other = work.vessels[states[track].vessel].first_track
+    while other != NO_TRACK:
+        is_alive = states[other].is_trusted and last_fix[other].time_ms >= states[track].began_ms
+        if is_alive and step_between(last_fix[other], last_fix[track]).nm < _SHADOW_NM:
+            return True
+        other = states[other].next_track
+    return False
+
+
+@inline
 def has_lapsed(work: Tracking, track: int, report: Record) -> bool:
     state = work.tracks.states[track]
     silent_ms = report.time_ms - work.tracks.last_fix[track].time_ms
     others = work.vessels[state.vessel].trusted_reports - state.trusted_reports_at_last
     is_outshone = not state.is_trusted and silent_ms > SHORT_MS and others > _OUTSHONE_AFTER_REPORTS
-    return is_outshone or silent_ms > work.rules.max_gap_ms
+    is_shadow = not state.is_trusted and state.fixes > 1 and _is_a_shadow(work, track)
+    return is_outshone or is_shadow or silent_ms > work.rules.max_gap_ms
 
 
 @subroutine

@@ -36,6 +36,7 @@ _REJECTED_BY_TRACKS = {
 _DOUBTFUL_REASONS = ("no_time", "bad_checksum", "malformed", "position_jump", "queue_full", "late")
 _LATE_MS = HOUR_MS  # ships send their static data every six minutes
 _STATIONS_LISTED, _SILENCES_LISTED = 1000, 3
+_NOTABLE_SHARED = 0.1  # of the vessels
 _NOTABLE_SHARE = 0.2  # of position reports lost to one fault
 
 
@@ -116,7 +117,7 @@ def hours_without_data(hours_heard: Iterable[int], period_ms: tuple[int, int]) -
     }
 
 
-def doubts_about(account: dict[str, Any]) -> list[str]:
+def doubts_about(account: dict[str, Any], vessels: int) -> list[str]:
     """Signs that the input was not read as it was meant."""
     used, rejected = account["records"]["positions"], account["records"]["rejected"]
     doubts = [
@@ -133,6 +134,11 @@ def doubts_about(account: dict[str, Any]) -> list[str]:
         doubts.append(
             f"{wrong:,} of {used:,} fixes have a speed that their positions contradict. If speeds "
             "are not in knots, leave them all out with --columns speed="
+        )
+    if (shared := account["faults"].get("shared_mmsi", 0)) > max(2, _NOTABLE_SHARED * vessels):
+        doubts.append(
+            f"{shared:,} of {vessels:,} vessels were in two places at once, and count twice. If "
+            "inputs overlap, check that their clocks and time zones agree."
         )
     return doubts
 

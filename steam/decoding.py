@@ -1,7 +1,7 @@
 """The first pass: every input into a store of reports by hour, with each record accounted for."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -20,6 +20,8 @@ from steam import refusals
 from steam.options import Options
 from steam.progress import Progress
 from steam.workers import Workers
+
+_NOTABLE_SHARE = 0.2
 
 
 @dataclass
@@ -157,8 +159,20 @@ class Decoder:
         described["columns"] |= reading.columns
         if reading.format not in described["formats"]:
             described["formats"].append(reading.format)
-        if reading.is_always_utc and tally["local_time"]:
-            self._warn(
-                f"{label}: --input-tz was applied to its times, but {reading.format} is published "
-                "in UTC. Leave the option out, unless you changed them."
-            )
+        for doubt in _doubts_about(reading, tally):
+            self._warn(f"{label}: {doubt}")
+
+
+def _doubts_about(reading: Reading, tally: Counter[str]) -> Iterator[str]:
+    if reading.is_always_utc and tally["local_time"]:
+        yield (
+            f"--input-tz was applied to its times, but {reading.format} is published in UTC. "
+            "Leave the option out, unless you changed them."
+        )
+    if reading.in_other_units:
+        yield f"is read without {', '.join(reading.in_other_units)}. Convert to metres and knots."
+    if "JSON" in reading.format and tally["not_ais"] > _NOTABLE_SHARE * tally["read"]:
+        yield (
+            f"{tally['not_ais']:,} of its {tally['read']:,} records are no {reading.format}. "
+            "If it joins several services, give each as a file of its own."
+        )

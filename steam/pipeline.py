@@ -22,6 +22,7 @@ from steam.fleet.export import write_register
 from steam.fleet.matching import doubtful_matches
 from steam.gridding import Gridding, fit_grid
 from steam.leg_table import LegTable
+from steam.live.folder import LiveFolder
 from steam.methods import Method
 from steam.options import Options
 from steam.preparation import Prepared, prepare
@@ -72,6 +73,8 @@ def run_inventory(
     sizes: BatchSizes | None = None,
 ) -> dict[str, Any]:
     """Write a run's files to `out`, and return its summary."""
+    if LiveFolder(out).checkpoint.exists():
+        raise InputError(f"--out {out}: is the folder of a live service. Name another.")
     asked_for = [result_files.LEGS] * options.legs + attribution.files_of(options)
     asked_for += files_of(options)
     optional = [*asked_for, *earlier_files(out)]

@@ -78,7 +78,9 @@ def summarise(facts: RunFacts, warnings: list[str]) -> dict[str, Any]:
         "options": msgspec.json.decode(msgspec.json.encode(options)),
     }
     del summary["options"]["out"]
-    return summary | {"warnings": warnings + _doubts(summary) + doubts_about(account)}
+    return summary | {
+        "warnings": warnings + _doubts(summary) + doubts_about(account, len(vessels.ships))
+    }
 
 
 def _scenario_name(options: Options) -> str | None:

@@ -16,6 +16,7 @@ from steam.decoding import Decoder
 from steam.options import Options
 from steam.progress import Progress
 from steam.roster import Roster
+from steam.speed_check import doubts_about_speeds
 from steam.tracker import Settled, Tracker
 from steam.workers import Workers
 
@@ -35,6 +36,7 @@ class Traffic(ExitStack):
     ) -> None:
         super().__init__()
         self._options, self._workers, self._progress = options, workers, progress
+        self._warn = warn
         with ExitStack() as on_error:
             self._reports = on_error.enter_context(closing(HourlyStore(REPORT, scratch)))
             decoder = Decoder(self._reports, options, scratch, workers, warn)
@@ -47,7 +49,10 @@ class Traffic(ExitStack):
 
     def legs(self) -> Iterator[np.ndarray]:
         """All of them, also those outside the period. Afterwards, `tracker` has the counts."""
-        return (settled.legs for _, settled in self._follow(self.tracker, "Following ships"))
+        for number, (_, settled) in enumerate(self._follow(self.tracker, "Following ships")):
+            for doubt in doubts_about_speeds(settled.legs) if number == 0 else ():
+                self._warn(doubt)
+            yield settled.legs
 
     def fixes(self) -> Iterator[np.ndarray]:
         """The accepted reports within the period. Afterwards, `tracker` has the counts.

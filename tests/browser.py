@@ -31,7 +31,7 @@ def opened(browser, url, size=DESKTOP):
         page.goto(url)
         yield page
         assert page.evaluate("document.documentElement.scrollWidth") <= size["width"]
-    assert not errors
+    assert not errors, errors
     assert all(each.startswith((url, "data:")) for each in requests), requests
 
 
@@ -46,7 +46,9 @@ def share_of_map(page, colour):
     return page.evaluate(
         """(colour) => {
           const canvas = document.querySelector(".map canvas");
-          const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
+          const pen = new OffscreenCanvas(canvas.width, canvas.height).getContext("2d");
+          pen.drawImage(canvas, 0, 0);
+          const { data } = pen.getImageData(0, 0, canvas.width, canvas.height);
           let found = 0;
           for (let at = 0; at < data.length; at += 4) {
             const [red, green, blue] = data.slice(at, at + 3);

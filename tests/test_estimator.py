@@ -204,3 +204,15 @@ def test_fishing_power_in_countries_that_the_fit_never_saw(shared):
     ours = report.held_out_fishing_kw(fleet)
     assert ours.sum() == approx(fleet["main_kw"].sum(), rel=0.1)
     assert np.median(abs(np.log(ours / fleet["main_kw"]))) < math.log(1.6)
+
+
+@pytest.mark.parametrize(
+    ("ais_type", "size", "ship_class"),
+    [
+        (70, (362, 65, 23), "bulk_carrier"),
+        (None, (300, 32, 3), "tug"),
+        (60, (400, 4, 1), "passenger"),
+    ],
+)
+def test_extreme_draughts(ais_type, size, ship_class):
+    assert estimated(ais_type, size, 12, 6).ship_class == ship_class

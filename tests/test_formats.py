@@ -233,3 +233,8 @@ def test_json_with_an_emoji_and_a_time_that_is_not_a_number(tmp_path):
     (tmp_path / "ais.jsonl").write_text("".join(map(fix.format, (1_600_000_000, 1_600_000_360))))
     vessel = only_vessel(run_on(tmp_path / "ais.jsonl"))
     assert (vessel["name"], vessel["hours"]) == ("A??", approx(0.1))
+
+
+def test_json_of_two_services_in_one_file_is_pointed_out(tmp_path):
+    (tmp_path / "ais.jsonl").write_bytes(files.ais_catcher(ROWS) + files.aisstream(ROWS))
+    assert "a file of its own" in run_on(tmp_path / "ais.jsonl").summary["warnings"][0]

@@ -48,7 +48,8 @@ def test_a_guide(tmp_path, guide, outcomes):
         except subprocess.TimeoutExpired:
             os.killpg(shell.pid, signal.SIGKILL)
             raise
-    assert (shell.returncode, "Warning" in errors) == (0, False), errors
+    assert shell.returncode == 0, errors
+    assert errors.count("Warning") == (2 if "The warnings" in text else 0), errors
     assert all(any(tmp_path.glob(each)) for each in outcomes)
 
 

@@ -284,6 +284,23 @@ def test_a_stamp_in_the_future_moves_neither_the_clock_nor_the_period(tmp_path, 
     assert_equals_run(tmp_path / "live", run(tmp_path, fixes))
 
 
+def test_one_ships_burst_of_later_stamps_does_not_move_the_clock(tmp_path):
+    fixes = sorted(fix for n in range(3) for fix in voyage(12, 2 * HOUR, 10, mmsi=MMSI + n))
+    burst = later(voyage(12, 1500, 10, mmsi=MMSI + 9), 10 * DAY)
+    fed(tmp_path, as_text(fixes[:900] + burst))
+    assert "late" not in fed(tmp_path, as_text(fixes[900:]))["records"]["rejected"]
+
+
+def test_a_wrongly_dated_static_message_does_not_end_its_votes(tmp_path):
+    def sent(draught, times_s):
+        return [x for t in times_s for x in static_lines(MMSI, 100, 15, t, draught=draught)]
+
+    fed(tmp_path, as_text([*voyage(12), *sent(5, [300 * DAY]), *sent(6, range(3))]))
+    for _ in range(2):  # the feed repeats itself
+        fed(tmp_path, as_text([*sent(6, range(3)), *sent(5, range(3))]))
+    assert pq.read_table(tmp_path / "vessels.parquet")["draught_m"].to_pylist() == [5]
+
+
 def test_a_full_reorder_buffer_lets_the_oldest_go(tmp_path, monkeypatch):
     monkeypatch.setattr(reorder, "MOST_WAITING", 10)
     fixes = voyage(12)

@@ -3,6 +3,7 @@
 import contextlib
 import json
 import logging
+import os
 import socket
 import subprocess
 import sys
@@ -97,6 +98,29 @@ def test_udp_keeps_each_senders_fragments_apart_and_stamps_on_arrival(tmp_path):
     assert next(stamped) <= vessels[0]["time"] <= next(stamped)
 
 
+def test_udp_with_split_lines_and_with_a_new_port_for_each_datagram(tmp_path):
+    address, text = ("127.0.0.1", free_port(socket.SOCK_DGRAM)), as_text(voyage(12, 600))
+    with service(tmp_path, "udp://{}:{}".format(*address)) as client:
+        client.wait_for_feed(lambda feed: feed["state"] == "connected")
+        with socket.socket(type=socket.SOCK_DGRAM) as bridge:
+            for start in range(0, len(text), 17):
+                bridge.sendto(text[start : start + 17], address)
+        for line in static_lines(shipname="A NAME OF TWENTY SIG"):
+            with socket.socket(type=socket.SOCK_DGRAM) as script:
+                script.sendto(line.encode(), address)
+        client.wait_for_records(13)
+    records = summary_of(tmp_path)["records"]
+    assert (records["positions"], records["static"], records["rejected"]) == (11, 2, {})
+
+
+def test_a_feed_that_mixes_services(tmp_path, ships):
+    parts = files.aisstream(ROWS[:20]), files.ais_catcher(ROWS[20:40]), files.aisstream(ROWS[40:])
+    text = b'{"status":"ok","nmea":[]}\n'.join(parts)
+    with tcp_server(sending(text)) as source, service(tmp_path, source, ships=ships) as client:
+        client.wait_for_records(len(ROWS), "positions")
+    assert summary_of(tmp_path)["totals_kg"]["fuel"] == WORKED_EXAMPLE_KG
+
+
 def test_two_feeds_with_the_same_messages_count_once(tmp_path):
     fixes = voyage(12, every_s=10)
     with (
@@ -149,6 +173,26 @@ def test_a_growing_file_through_rotations_and_a_restart(tmp_path):
         client.wait_for_records(62)
     assert_equals_run(out, run(tmp_path, fixes))
     assert summary_of(out)["records"]["rejected"] == {"no_time": 1}
+
+
+def test_rotations_by_copy_during_a_stop_and_one_that_is_gone(tmp_path, caplog):
+    log, out, fixes = tmp_path / "feed.log", tmp_path / "live", voyage(12)
+    log.write_bytes(as_text(fixes[:10]))
+    with service(out, log) as client:
+        client.wait_for_records(10)
+    for age, part in ((2, fixes[:20]), (1, fixes[20:40])):
+        (tmp_path / f"feed.log.{age}").write_bytes(as_text(part))
+        os.utime(tmp_path / f"feed.log.{age}", (time.time() - 100 * age,) * 2)
+    log.write_bytes(as_text(fixes[40:]))
+    with service(out, log) as client:
+        client.wait_for_records(len(fixes))
+    assert_equals_run(out, run(tmp_path, fixes))
+    assert not caplog.records
+
+    log.write_bytes(untimed())
+    with service(out, log) as client:
+        client.wait_for_records(len(fixes) + 1)
+    assert "the old one is gone" in caplog.text
 
 
 def test_unstamped_lines_get_a_time_only_if_they_are_new(tmp_path):

@@ -54,6 +54,11 @@ def test_a_second_service_is_refused(out):
     assert_goes_on(out)
 
 
+def test_a_run_into_the_folder_is_refused(out):
+    done = command("run", out / "journal", "--out", out)
+    assert (done.exit_code, "folder of a live service" in done.stderr) == (2, True)
+
+
 def test_a_port_in_use_is_refused(out):
     with tcp_server(sending(b"")) as source:
         assert_refused(out, "another --port", "--port", source.rpartition(":")[2])

@@ -198,7 +198,7 @@ def test_results_without_the_reports_tables_and_a_live_folder(browser, tmp_path)
 
 
 def test_the_page_stays_under_10_mb_with_noise_in_every_cell(shared, tmp_path, monkeypatch):
-    """A million cells that do not compress, 22 species, a year by the hour and the Baltic's shore."""
+    """A million cells that do not compress, 22 species, an hourly year and the Baltic's shore."""
     found = []
     monkeypatch.setattr(writing, "write_page", lambda _, findings: found.append(findings))
     period = {"start": "2020", "end": "2021", "step": "month"}
@@ -225,7 +225,7 @@ def test_land_and_water_in_new_york(monkeypatch, has_shoreline):
         return sum(1 if ring.is_ccw else -1 for ring in around)
 
     assert [is_land(-73.95, 40.65), is_land(-74.15, 40.58), is_land(-74.05, 40.5)] == [1, 1, 0]
-    assert not has_shoreline or is_land(-74.16, 40.845) == 1 > is_land(-73.958, 40.742)
+    assert not has_shoreline or is_land(-74.135, 40.67) == 0  # Newark Bay
 
 
 @pytest.mark.parametrize("options", [{}, {"grid": "EPSG:3035", "resolution": 2000}])
@@ -235,7 +235,7 @@ def test_a_result_plots_its_mass_per_area(tmp_path, options):
     (mesh,) = ax.collections
     expected = cell_kg(result.grid, "sox").sum(axis=0) / result.grid["cell_area"].values * 1e6
     assert mesh.get_array().filled(0) == approx(expected, rel=1e-5)
-    corners = mesh.get_coordinates()
+    corners = np.asarray(mesh.get_coordinates())
     assert (corners[1:, 1:, 1] + corners[:-1, :-1, 1]) / 2 == approx(
         np.broadcast_to(result.grid["lat"].values.reshape(len(expected), -1), expected.shape),
         abs=1e-4,

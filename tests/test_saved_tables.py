@@ -184,3 +184,10 @@ def test_dates_in_both_orders_are_refused(tmp_path):
 def test_danish_files_are_known_to_have_the_day_first(tmp_path):
     summary = outcome(tmp_path, files.danish(files.example_rows(-11))).summary
     assert summary["period"]["start"] == "2020-09-02T13:00:00Z"
+
+
+def test_sizes_with_their_unit_and_a_column_in_feet(tmp_path):
+    rows = [f"230000001,{1_600_000_000 + 60 * n},20,58,200 m,105\n" for n in range(3)]
+    result = outcome(tmp_path, "".join(["mmsi,time,lon,lat,length,Beam (ft)\n", *rows]))
+    assert only_vessel(result)["length_m"] == 200
+    assert "is read without Beam (ft)" in result.summary["warnings"][0]

@@ -291,3 +291,26 @@ def test_static_data_that_flicker_and_come_late_are_counted(tmp_path):
     result = run(tmp_path, voyage(12, 2 * HOUR) + [line for each in statics for line in each])
     assert faults(result) == {"conflicting_static": 1, "late_static": 1}
     assert only_vessel(result)["length_m"] == 100
+
+
+@pytest.mark.parametrize("behind_s", [35, 90, 400])
+@pytest.mark.parametrize("every_s", [10, 60])
+def test_a_second_source_with_a_slow_clock_does_not_double_the_ship(tmp_path, behind_s, every_s):
+    fixes = voyage(20, 2 * HOUR, every_s)
+    vessel = only_vessel(run(tmp_path, fixes + later(fixes, behind_s)))
+    assert (vessel["tracks"], vessel["hours"]) == (1, approx(2, abs=behind_s / HOUR + 1e-9))
+
+
+@pytest.mark.parametrize("speed_kn", [12, 102.3])
+def test_stamps_without_seconds_give_one_track(tmp_path, speed_kn):
+    fixes = [f._replace(time_s=f.time_s // 60 * 60, speed_kn=speed_kn) for f in voyage(12, HOUR, 2)]
+    result = run(tmp_path, fixes, [CARGO_SHIP])
+    assert result.summary["totals_kg"]["fuel"] == approx(892.5, rel=0.02)
+
+
+def test_a_copy_in_another_time_zone_and_speeds_in_metres_a_second_are_pointed_out(tmp_path):
+    fixes = [fix for n in range(3) for fix in voyage(12, 3 * HOUR, mmsi=MMSI + n)]
+    (warning,) = run(tmp_path, fixes + later(fixes, HOUR)).summary["warnings"]
+    assert "3 of 3 vessels were in two places at once" in warning
+    (warning,) = run(tmp_path, [fix._replace(speed_kn=6.2) for fix in fixes]).summary["warnings"]
+    assert "0.52 times" in warning

@@ -137,7 +137,7 @@ class Listener:
                 if health.state != "connected":
                     health.state, health.connections = "connected", health.connections + 1
                     _log.info("%s: connected.", feed.label)
-                if chunk.text:
+                if chunk.text or chunk.lost:
                     self._deliver(feed, chunk)
                 if not self._is_stopping():
                     running_s = now_s

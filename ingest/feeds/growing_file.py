@@ -1,7 +1,9 @@
 """A log that another program is writing, followed through its rotations."""
 
 import contextlib
+import logging
 import os
+import re
 import time
 import zlib
 from collections.abc import Generator, Iterator
@@ -15,6 +17,8 @@ from kernels.errors import InputError, unreadable
 
 _HEAD_BYTES = 1024  # they tell a file from a later one with the same inode
 
+_log = logging.getLogger(__name__)
+
 
 def _cursor_at(file: BinaryIO, offset: int) -> Cursor:
     head = os.pread(file.fileno(), min(offset, _HEAD_BYTES), 0)
@@ -24,6 +28,12 @@ def _cursor_at(file: BinaryIO, offset: int) -> Cursor:
 def _holds(file: BinaryIO, cursor: Cursor) -> bool:
     is_long_enough = os.fstat(file.fileno()).st_size >= cursor.offset
     return is_long_enough and _cursor_at(file, cursor.offset) == cursor
+
+
+def _has_read(path: Path, cursor: Cursor) -> bool:
+    with contextlib.suppress(OSError), path.open("rb") as file:
+        return _holds(file, cursor)
+    return False
 
 
 class GrowingFile(Feed):
@@ -57,27 +67,45 @@ class GrowingFile(Feed):
             self._backlog_bytes[status.st_ino] = status.st_size
 
     def chunks(self) -> Generator[Chunk, None, None]:
-        if rotated := self._rotated_meanwhile():
+        for rotated in self._rotated_meanwhile():
             self._backlog_bytes[rotated.stat().st_ino] = rotated.stat().st_size
             yield from self._follow(rotated)
         while True:
             yield from self._follow(self._path)
 
-    def _rotated_meanwhile(self) -> Path | None:
-        """The file that was being read, if it now lies beside the log under another name."""
-        for path in self._path.parent.iterdir() if self._cursor else ():
-            with contextlib.suppress(OSError):
-                if self._cursor and path != self._path and path.stat().st_ino == self._cursor.inode:
-                    with path.open("rb") as file:
-                        return path if _holds(file, self._cursor) else None
-        return None
+    def _rotated_meanwhile(self) -> list[Path]:
+        """The file that was being read, if it now has another name, and its successors."""
+        if self._cursor is None or _has_read(self._path, self._cursor):
+            return []
+        others = (path for path in self._path.parent.iterdir() if path != self._path)
+        kin = sorted(filter(self._is_kin, others), key=lambda path: path.stat().st_mtime_ns)
+        for number, path in reversed(list(enumerate(kin))):
+            moved = self._cursor._replace(inode=path.stat().st_ino)
+            if _has_read(path, moved):
+                self._cursor = moved
+                return kin[number:]
+        _log.warning(
+            "%s: was replaced while it was not followed, and the old one is gone or packed. What "
+            "was added to that is missing.",
+            self._path,
+        )
+        return []
+
+    def _is_kin(self, path: Path) -> bool:
+        """Named as rotation does it, or the very file that was being read."""
+        stem, suffix = map(re.escape, (self._path.stem, self._path.suffix))
+        is_named = re.fullmatch(
+            rf"{stem}({suffix}[-._][-\d._T]+|[-._][-\d._T]+{suffix})", path.name
+        )
+        is_the_file = self._cursor is not None and path.lstat().st_ino == self._cursor.inode
+        return bool(is_named or is_the_file) and path.is_file()
 
     def _follow(self, path: Path) -> Iterator[Chunk]:
         """Until the name leads to another file, and this one is read to its end."""
         with path.open("rb", buffering=0) as file:
             yield Chunk()
             while True:
-                is_replaced = self._is_replaced(file)
+                is_replaced = path != self._path or self._is_replaced(file)
                 chunk = self._next_lines(file, is_replaced)
                 if not chunk.text:
                     if is_replaced:

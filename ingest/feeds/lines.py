@@ -13,7 +13,7 @@ from kernels.nmea_scanner import LEAD_IN_BYTES
 from kernels.records import REPORT
 from kernels.text import PADDING_BYTES
 
-_JSON_LINE = re.compile(rb"^[^{\n]*\{.*\n", re.MULTILINE)  # no NMEA sentence has a brace
+_SERVICE_MARKS = (b'"nmea"', b'"MetaData"', b'"rxtime"', b'"rxuxtime"', b"vessels-v2/")
 _SAMPLE_BYTES = 1 << 14
 _MOST_KEYS = 1000
 
@@ -24,35 +24,46 @@ def _block(lead_in: bytes, text: bytes) -> Block:
 
 
 class LineDecoder:
-    """For one sender. Each line may be NMEA or JSON."""
+    """For one sender. Each line may be NMEA, or the JSON of any service."""
 
     def __init__(self, settings: Settings, json_keys: bytes = b"") -> None:
-        self._settings, self._lead_in = settings, b""
-        self._keys = dict.fromkeys(keys_in(json_keys))
-        self._read_json: Callable[[Block], Batch] | None = None
+        self._lead_in = b""
+        self._services = {mark: _JsonDecoder(settings, b"") for mark in _SERVICE_MARKS}
+        self._services[b"{"] = _JsonDecoder(settings, json_keys)  # no NMEA sentence has a brace
 
     def decode(self, text: bytes) -> list[Batch]:
         """The text is whole lines, and goes on from the last call's."""
-        if b"{" not in text:
-            return [self._decode_nmea(text)]
-        records = b"".join(_JSON_LINE.findall(text))
-        others = _JSON_LINE.sub(b"", text) if len(records) < len(text) else b""
-        return [self._decode_json(records), *([self._decode_nmea(others)] if others else [])]
+        batches = []
+        for mark, decoder in self._services.items() if b"{" in text else ():
+            if mark in text:
+                lines = re.compile(rb"^.*%b.*\n" % re.escape(mark), re.MULTILINE)
+                own = b"".join(lines.findall(text))
+                text = lines.sub(b"", text) if len(own) < len(text) else b""
+                batches.append(decoder.decode(own))
+        return [*batches, self._decode_nmea(text)] if text or not batches else batches
 
     def _decode_nmea(self, text: bytes) -> Batch:
         batch = scan_block(_block(self._lead_in, text))
         self._lead_in = (self._lead_in + text[-LEAD_IN_BYTES:])[-LEAD_IN_BYTES:]
         return batch
 
-    def _decode_json(self, text: bytes) -> Batch:
+
+class _JsonDecoder:
+    """It learns the keys as they appear, since the first records may have only some."""
+
+    def __init__(self, settings: Settings, known_keys: bytes) -> None:
+        self._settings, self._keys = settings, dict.fromkeys(keys_in(known_keys))
+        self._read: Callable[[Block], Batch] | None = None
+
+    def decode(self, text: bytes) -> Batch:
         from ingest.json_tables import block_reader
 
-        sample = text[:_SAMPLE_BYTES] if self._read_json else text
+        sample = text[:_SAMPLE_BYTES] if self._read else text
         new = [key for key in keys_in(sample) if key not in self._keys]
         if new and len(self._keys) < _MOST_KEYS:
             self._keys |= dict.fromkeys(new)
             head = "".join(f'"{key}":[' for key in self._keys).encode()
-            self._read_json = block_reader(head, self._settings) or self._read_json
-        if self._read_json is None:
+            self._read = block_reader(head, self._settings) or self._read
+        if self._read is None:
             return Batch(np.zeros(0, REPORT), dict.fromkeys(("read", "not_ais"), text.count(b"\n")))
-        return self._read_json(_block(b"", text))
+        return self._read(_block(b"", text))

@@ -1,6 +1,7 @@
 """Lines over TCP, UDP and standard input, and gpsd's stream."""
 
 import os
+import re
 import select
 import socket
 import sys
@@ -12,6 +13,9 @@ from kernels.errors import InputError
 _DATAGRAM_BYTES = 1 << 16
 _RECEIVE_BUFFER_BYTES = 8 << 20  # the system may grant less
 _SO_RXQ_OVFL = 40  # Linux then tells with each datagram how many it has dropped so far
+_MOST_SENDERS = 1024
+_WHOLE_LINE = re.compile(rb"[!$].*\*[0-9A-Fa-f]{2}|\}\s*$")
+_LATER_FRAGMENT = re.compile(rb"VD[MO],\d,[2-9],")
 
 
 def _pieces(descriptor: int) -> Iterator[bytes]:
@@ -80,7 +84,7 @@ class UdpFeed(Feed):
         self._socket.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, _RECEIVE_BUFFER_BYTES)
         if sys.platform == "linux":
             self._socket.setsockopt(socket.SOL_SOCKET, _SO_RXQ_OVFL, 1)
-        self._lost = 0
+        self._lost, self._joiner = 0, _DatagramJoiner()
 
     def chunks(self) -> Generator[Chunk, None, None]:
         yield Chunk()
@@ -94,4 +98,27 @@ class UdpFeed(Feed):
             if notes:
                 self._lost = int.from_bytes(notes[0][2], sys.byteorder)
             lost = (self._lost - lost_before) % (1 << 32)
-            yield Chunk(text.rstrip(b"\0\r\n") + b"\n", str(sender), lost=lost)
+            yield self._joiner.lines_of(text, *sender[:2])._replace(lost=lost)
+
+
+class _DatagramJoiner:
+    """Some senders split lines over datagrams, and some send each from another port."""
+
+    def __init__(self) -> None:
+        self._rests: dict[str, bytes] = {}  # of each sender, the latest last
+        self._last_host, self._last_sender = "", ""
+
+    def lines_of(self, datagram: bytes, host: str, port: int) -> Chunk:
+        sender = f"{host}:{port}"
+        is_new = sender not in self._rests
+        if is_new and host == self._last_host and _LATER_FRAGMENT.search(datagram.split(b"\n")[0]):
+            sender = self._last_sender
+        self._last_host, self._last_sender = host, sender
+        text = self._rests.pop(sender, b"") + datagram.rstrip(b"\0")
+        lines, newline, rest = text.rpartition(b"\n")
+        if _WHOLE_LINE.search(rest) or len(rest) > _DATAGRAM_BYTES:
+            lines, newline, rest = text, b"\n", b""
+        if len(self._rests) >= _MOST_SENDERS:
+            del self._rests[next(iter(self._rests))]
+        self._rests[sender] = rest
+        return Chunk(lines + newline, sender)

@@ -146,7 +146,8 @@ def live(sources: tuple[str, ...], config: str | None, quiet: bool, **given: Any
             summary = run_service(sources, out, options, settings, is_stopping)
         if summary is None and not is_stopping():
             raise InputError(
-                "The input ended, and no position could be used. Give AIS as NMEA or JSON lines."
+                "The input ended, and no position could be used. Give AIS as NMEA or JSON lines, "
+                "and check any filters by MMSI or ship type."
             )
     if summary and not quiet:
         print_summary(summary, out)

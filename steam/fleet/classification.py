@@ -32,6 +32,8 @@ _CAR_FERRY_FROM_M = 60.0
 _WORKBOAT_BELOW_M = 45.0
 _SHORTEST_INLAND_M, _DEEPEST_INLAND_M = 35.0, 5.0
 _OFFSHORE_BELOW_M = 150.0  # a longer and slender "other" is a merchant ship with a wrong code
+_DEEPEST_LINER_M = 17.5  # no container ship draws more
+_FLATTEST = 60  # length over draught of any ship; a flatter one is a tow of barges
 _FAST_BOAT_KN, _FAST_FERRY_KN = 19.0, 30.0
 _TOP_OF_DESIGN_SPEED = 0.95  # below the estimator's, so that its own figure never changes a class
 _LEAST_SLENDERNESS = 4.5  # of a merchant ship; platforms and jack-ups are wider
@@ -119,6 +121,8 @@ class Classifier:
             return "inland"
         if code in (None, "general_cargo", "other") and length_m >= 60 and _is_wide(evidence):
             return "other"
+        if told := _by_extreme_draught(evidence, code):
+            return told
         least_m = _OFFSHORE_BELOW_M if code == "other" else SHAPES_FROM_M
         if code in self._shapes and length_m >= least_m:
             return self._shapes[code].likeliest(evidence)
@@ -144,6 +148,15 @@ def _by_inland_message(evidence: Evidence, code: str | None) -> str | None:
     may_carry_cargo = code in (None, "general_cargo", "oil_tanker", "other")
     is_a_boat = 0 < evidence.length_m < _SHORTEST_INLAND_M
     return kind or ("inland" if may_carry_cargo and not is_a_boat else None)
+
+
+def _by_extreme_draught(evidence: Evidence, code: str | None) -> str | None:
+    """Beyond all that the shapes were learnt on."""
+    draught_m = evidence.known.get("draught_m", math.nan)
+    if draught_m > _DEEPEST_LINER_M and code in (None, "general_cargo", "other"):
+        return "bulk_carrier" if code == "general_cargo" else "oil_tanker"
+    is_flat = evidence.length_m > max(_OFFSHORE_BELOW_M, _FLATTEST * draught_m)
+    return "tug" if is_flat and draught_m > 0 and code in (None, "other") else None
 
 
 def _slenderness(evidence: Evidence) -> float:

@@ -123,6 +123,8 @@ def _believable(static: StaticData) -> dict[str, Any]:
     """Static data are typed in by the crew: leave out the sizes that no hull has."""
     length_m, beam_m, draught_m = static.length_m or 0, static.beam_m or 0, static.draught_m or 0
     length_m = length_m if 3 <= length_m <= _MAX_LENGTH_M else 0
+    if 0 < beam_m < length_m / 20 and 0 < draught_m < length_m / 100:  # two against one
+        length_m = 0
     beam_fits = length_m / 20 <= beam_m <= min(length_m, _MAX_BEAM_M)
     fields = {
         "imo": static.imo,

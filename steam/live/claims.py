@@ -9,13 +9,14 @@ from kernels.distinct import NEVER_MS
 from kernels.records import NO_TIME
 
 _MOST_CLAIMS = 32  # of one vessel. It adds one with each new draught
+_LATEST_KEPT = 4
 
 
 class Said(NamedTuple):
     static: StaticData
     votes: int = 0
     first_ms: int = NEVER_MS
-    last_ms: int = NO_TIME - 1
+    latest_ms: tuple[int, ...] = ()  # ascending. More than one, as some may be wrong
 
 
 # The tuples are never changed, so a copy of the mapping alone is a snapshot.
@@ -28,11 +29,13 @@ def count_votes(said: SaidByVessel, heard: HeardStatic) -> bool:
     others = [each for each in own if each.static != heard.static]
     same = next((each for each in own if each.static == heard.static), Said(heard.static))
     if len(others) >= _MOST_CLAIMS:
-        others.remove(min(others, key=lambda each: (each.votes, each.last_ms)))
+        others.remove(min(others, key=lambda each: (each.votes, each.latest_ms[-1])))
     times_ms = set(heard.times_ms)
-    votes = same.votes + sum(time_ms > same.last_ms for time_ms in times_ms)
-    first_ms, last_ms = min({same.first_ms, *times_ms} - {NO_TIME}), max(same.last_ms, *times_ms)
-    said[heard.mmsi] = (*others, Said(heard.static, votes, first_ms, last_ms))
+    counted_until_ms = same.latest_ms[0] if len(same.latest_ms) == _LATEST_KEPT else NO_TIME - 1
+    votes = same.votes + sum(each > counted_until_ms for each in times_ms - {*same.latest_ms})
+    first_ms = min({same.first_ms, *times_ms} - {NO_TIME})
+    latest_ms = tuple(sorted({*same.latest_ms, *times_ms})[-_LATEST_KEPT:])
+    said[heard.mmsi] = (*others, Said(heard.static, votes, first_ms, latest_ms))
     return not same.votes
 
 
