@@ -87,5 +87,5 @@ def _findings(traffic: Traffic, extent: Extent, warnings: list[str]) -> dict[str
         "vessels": int(has_fixes.sum()),
         "vessels_with_static_data": sum(static.tells_what_it_is for static in statics),
         **account,
-        "warnings": warnings + doubts_about(account, len(mmsis)),
+        "warnings": warnings + doubts_about(account, int(has_fixes.sum())),
     }
