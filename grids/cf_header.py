@@ -37,7 +37,10 @@ SPECIES_ATTRIBUTES = {
             ("ec", "elemental carbon in PM2.5", "elemental_carbon_dry_aerosol_particles"),
         )
     },
-    "pm25": {"long_name": "PM2.5 emitted by ships", "comment": "ec + oc + sulphate + ash"},
+    "pm25": {
+        "long_name": "PM2.5 emitted by ships",
+        "comment": "the sum of ec, oc, sulphate and ash, where the file has those",
+    },
     "pm10": {"long_name": "PM10 emitted by ships"},
     "bc": {"long_name": "black carbon emitted by ships"},
     "oc": {"long_name": "organic matter in PM2.5 emitted by ships"},
@@ -46,6 +49,24 @@ SPECIES_ATTRIBUTES = {
         "comment": "3/7 of this mass is SO4",
     },
     "ash": {"long_name": "ash in PM2.5 emitted by ships"},
+    **{
+        name: {"long_name": f"{words} emitted by ships"}
+        for name, words in {
+            "tsp": "total suspended particles",
+            "pb": "lead",
+            "cd": "cadmium",
+            "hg": "mercury",
+            "as": "arsenic",
+            "cr": "chromium",
+            "cu": "copper",
+            "ni": "nickel",
+            "se": "selenium",
+            "zn": "zinc",
+            "pcb": "polychlorinated biphenyls",
+            "pcddf": "dioxins and furans, as I-TEQ,",
+            "hcb": "hexachlorobenzene",
+        }.items()
+    },
 }
 _FLUX_ATTRIBUTES = {
     "units": "kg m-2 s-1",

@@ -12,13 +12,14 @@ from steam.live.folder import LiveFolder
 from steam.options import Options
 
 _INPUTS_LISTED = 10
-_REPEATED = ("ships", "areas", "waves")  # paths, which may hold commas
+_REPEATED = ("ships", "areas", "waves", "waterways")  # paths, which may hold commas
 
 
 def run_command(summary: Mapping[str, Any], folder: Path, changes: Mapping[str, object]) -> str:
     """A change to None leaves that option out. What cannot be known is named in capitals."""
-    defaults = msgspec.json.decode(msgspec.json.encode(Options()))
     options = {**summary.get("options", {}), **changes}
+    defaults = msgspec.json.decode(msgspec.json.encode(Options()))
+    defaults["voyages"] = options.get("method") == "emep"
     given = [name for name, value in options.items() if value not in (None, defaults.get(name))]
     flags = {parameter.name for parameter in run.params}
     words = ["steam-ais", "run", *_inputs_and_out(summary, folder)]
@@ -39,8 +40,8 @@ def _inputs_and_out(summary: Mapping[str, Any], folder: Path) -> list[str]:
 
 def _words(name: str, value: Any) -> Iterator[str]:
     flag = f"--{name.replace('_', '-')}"
-    if value is True:
-        yield flag
+    if isinstance(value, bool):
+        yield flag if value else flag.replace("--", "--no-")
         return
     if isinstance(value, dict):
         value = [f"{key}={each}" for key, each in value.items()]
