@@ -1,5 +1,7 @@
 """The tables that end a command."""
 
+import io
+import sys
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -18,6 +20,8 @@ _INPUTS_LISTED = 10
 
 
 def open_console(is_simulated: bool = False) -> Console:
+    if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.encoding.lower() != "utf-8":
+        sys.stdout.reconfigure(errors="replace")  # ships' names may have any letters
     console = Console(markup=False, highlight=False, emoji=False, soft_wrap=True)
     if is_simulated:
         console.print("SIMULATED traffic: these are not real ships.", style="bold yellow")
