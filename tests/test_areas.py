@@ -239,7 +239,7 @@ RULE = {"sulphur_pct": 0.1}
         (BOX, {**RULE, "sulphur_form": "2020-01-01"}, "perhaps sulphur_from"),
         (BOX, {**RULE, "start_date": "2020-01-01"}, "start_date: is not a known property"),
         (BOX, {"sulphur_pct": 1000}, "sulphur_pct: 1000 is out of range"),
-        (BOX, {"sulphur_pct": True}, "sulphur_pct: 'True' is not a number"),
+        (BOX, {"sulphur_pct": True}, "sulphur_pct: True is not a number"),
         (BOX, {"sulphur_from": "01/02/2020"}, "'01/02/2020' is not a date"),
         (BOX, {"tier3_from": "2021-02-30"}, "'2021-02-30' is not a date"),
         (BOX, {"tier3_from": "2021-01-01", "until": "2020-01-01"}, "until: is not after"),

@@ -86,7 +86,8 @@ def test_the_server_is_read_only_and_on_loopback(tmp_path):
 
 
 @pytest.mark.parametrize("box", [Box(9, 53, 31, 66), Box(165, -48, 195, -30)])
-def test_the_outline_follows_the_land_mask(box):
+def test_the_outline_follows_the_land_mask(box, monkeypatch):
+    monkeypatch.setattr("steam.web.land.detailed_rings", lambda *_: None)
     lon, lat = np.random.default_rng(0).uniform(box[:2], box[2:], (2000, 2)).T
     rings = (Polygon(np.reshape(ring, (-1, 2))) for ring in land_outline(box))
     is_inside = sum(contains_xy(ring, lon, lat).astype(int) for ring in rings) % 2

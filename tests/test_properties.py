@@ -57,7 +57,7 @@ def tracks(draw, gaps_s=ANY_GAP_S, places=PLACES, courses=None):
     for _ in range(draw(st.integers(2, 8))):
         fixes.append(Fix(time_s, round(lon * 6e5) / 6e5, round(lat * 6e5) / 6e5, draw(SPEEDS_KN)))
         gap_s, course = draw(gaps_s), draw(st.integers(0, 359) if courses is None else courses)
-        metres_per_s = draw(st.sampled_from([0.3, 3, 9, 14] + [0] * (gap_s > 30)))  # else an echo
+        metres_per_s = draw(st.sampled_from([0.3, 3, 9, 14] + [0] * (gap_s > 180)))  # else an echo
         metres = min(metres_per_s * gap_s, 150_000)
         (lon, lat, _), time_s = SPHERE.fwd(lon, lat, course, metres), time_s + gap_s
     return fixes

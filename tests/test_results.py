@@ -27,7 +27,15 @@ from tests.support import (
     write_register,
 )
 
-FILES = ["emissions.nc", "summary.json", "vessels.csv", "vessels.parquet"]
+FILES = [
+    "breakdowns.csv",
+    "emissions.nc",
+    "report.html",
+    "summary.json",
+    "timeline.csv",
+    "vessels.csv",
+    "vessels.parquet",
+]
 STEAM_AIS = [sys.executable, "-B", "-m", "steam"]  # -B: a full disk must not cut a .pyc short
 
 
@@ -43,7 +51,7 @@ def earlier(tmp_path):
     return tmp_path / "out"
 
 
-def test_the_command_writes_four_files_and_prints_the_totals(tmp_path):
+def test_the_command_writes_its_files_and_prints_the_totals(tmp_path):
     log = write_log(tmp_path / "ais.log", [*voyage(12), "noise"])
     ships = write_register(tmp_path / "ships.csv", [CARGO_SHIP])
     done = command("run", log, "--ships", ships, "--method", "steam2009", "--out", tmp_path / "a/b")

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ingest.store import HourlyRecords
 from kernels.geodesy import distance_nm
 from kernels.records import HOUR_MS, MINUTE_MS
 from kernels.stays import STAY, TRAIL, Watch, find_stays
@@ -14,7 +15,6 @@ from steam.fleet.behaviour import PlacesOf
 from steam.fleet.ship import Ship
 from steam.geography.places import is_at_berth, spans_at
 from steam.geography.port_list import Port, PortList
-from steam.gridding import LegsByHour
 from steam.voyages.parameters import CallParameters
 
 _FERRIES = ("passenger", "ropax")
@@ -47,7 +47,7 @@ class Harbours(NamedTuple):
     parameters: CallParameters
 
 
-def find_stages(legs: LegsByHour, ships: Sequence[Ship], harbours: Harbours) -> list[Stage]:
+def find_stages(legs: HourlyRecords, ships: Sequence[Ship], harbours: Harbours) -> list[Stage]:
     """In order of vessel and time. Each vessel begins with a voyage, which may have no legs."""
     stays = _stays(legs, len(ships), harbours.parameters)
     stays = stays[np.lexsort((stays["start_ms"], stays["vessel"]))]
@@ -60,7 +60,7 @@ def find_stages(legs: LegsByHour, ships: Sequence[Ship], harbours: Harbours) -> 
     return stages
 
 
-def _stays(store: LegsByHour, vessels: int, parameters: CallParameters) -> np.ndarray:
+def _stays(store: HourlyRecords, vessels: int, parameters: CallParameters) -> np.ndarray:
     shortest_ms = round(MINUTE_MS * min(parameters.min_minutes, parameters.min_ferry_minutes))
     silence_ms = round(HOUR_MS * parameters.max_silence_hours)
     watch = Watch(np.zeros(vessels, STAY), np.zeros(vessels, TRAIL), shortest_ms, silence_ms)

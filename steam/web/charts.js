@@ -50,7 +50,7 @@ function stepChart(container, edgesMs, series, title) {
       drawn("text", { x: left - 6, y: y(level) + 4, "text-anchor": "end" }, significant(level, 6)),
     ]),
     ...series.map((each) => drawn("path", { d: outline(each.values), class: each.className })),
-    ...timeTicks(firstMs, lastMs, width / 85).flatMap(([ms, label]) => [
+    ...timeTicks(firstMs, lastMs, Math.max(1, width / 85)).flatMap(([ms, label]) => [
       drawn("path", { d: `M${x(ms)},${y(0)}v4`, class: "tick" }),
       drawn("text", { x: x(ms), y: height - 6, "text-anchor": "middle" }, label),
     ]));
