@@ -153,7 +153,7 @@ def test_emep_reports_by_nfr_code_and_a_plain_run_removes_those_files(tmp_path):
     )
     assert ",'=A1," in (out / "voyages.csv").read_text()
     command("run", log, "--out", out)
-    assert not {"calls.csv", "voyages.csv", "nfr.csv"} & {each.name for each in out.iterdir()}
+    assert not {"calls.csv", "voyages.csv", "inventory.csv"} & {each.name for each in out.iterdir()}
     assert_refused(tmp_path, [log, "--voyages", "--country", "Holland"], "--country Holland", "NL")
 
 
