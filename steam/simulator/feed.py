@@ -78,7 +78,7 @@ class Feed:
 
 
 def _station_at(seen: Sightings) -> np.ndarray:
-    return ((seen.lon_deg - 9) // 3).astype(np.int64)
+    return ((seen.lon_deg - 9) // 3 % 9).astype(np.int64)
 
 
 def _base_station(start_s: int, end_s: int) -> _Lines:

@@ -10,6 +10,8 @@ import numpy as np
 from kernels.geodesy import NM_PER_DEGREE
 from steam.simulator.scenario import Scenario
 
+Routes = dict[str, list[np.ndarray]]  # for each ship type, as rows of longitude and latitude
+
 _KNOT_SPACING_NM = 10.0
 _APPROACH_NM = np.array([0.2, 0.5, 1.0, 2.0, 4.0])  # from either port; full speed beyond the last
 _BERTHING_KN = 1.5
@@ -58,15 +60,14 @@ class SimulatedShip:
     trip: RoundTrip
 
 
-def make_fleet(scenario: Scenario) -> list[SimulatedShip]:
-    random, routes = scenario.random(0), load_routes()
+def make_fleet(scenario: Scenario, routes: Routes | None = None) -> list[SimulatedShip]:
+    random, routes = scenario.random(0), routes or load_routes()
     shares = [kind.share for kind in _KINDS.values()]
     types = random.choice(list(_KINDS), scenario.vessels, p=shares).tolist()
     return [_make_ship(number, each, routes[each], random) for number, each in enumerate(types, 1)]
 
 
-def load_routes() -> dict[str, list[np.ndarray]]:
-    """For each ship type, its routes as arrays of longitude and latitude."""
+def load_routes() -> Routes:
     chart = tomllib.loads(resources.files(__package__).joinpath("lanes.toml").read_text("utf-8"))
 
     def points_of(chain: list[str]) -> np.ndarray:

@@ -15,6 +15,7 @@ class Scenario:
     vessels: int = 300
     interval_s: int = 10  # between the reports of a ship under way
     seed: int = 0
+    present_share: float = 1.0  # of the fleet, at any one time; the others are on other seas
 
     @property
     def start_s(self) -> int:

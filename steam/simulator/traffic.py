@@ -14,6 +14,7 @@ STATIC_INTERVAL_S = 360
 
 _SILENT_SHARE = 0.1  # of ships drop out of coverage once a day
 _SILENCE_S = 2400
+_VISIT_S = 7 * DAY_S
 
 
 class Sightings(NamedTuple):
@@ -35,16 +36,12 @@ class Traffic:
         random = scenario.random(1)
         self.is_class_b = np.array([ship.imo is None for ship in fleet])
         self._periods_s = np.array([int(ship.trip.time_s[-1]) for ship in fleet])
-        self._origins_s = np.cumsum(self._periods_s + 10) - (self._periods_s + 10)
+        self._trips, self._origins_s = _end_to_end([ship.trip for ship in fleet])
+        self._between_visits_s = round(_VISIT_S / scenario.present_share)
         self._phases_s = random.integers(0, 1 << 30, len(fleet))
         self._goes_silent = random.random(len(fleet)) < _SILENT_SHARE
         class_b_interval_s = max(scenario.interval_s, CLASS_B_INTERVAL_S)
         self._intervals_s = np.where(self.is_class_b, class_b_interval_s, scenario.interval_s)
-        trips = [
-            ship.trip._replace(time_s=ship.trip.time_s + origin_s)
-            for ship, origin_s in zip(fleet, self._origins_s, strict=True)
-        ]
-        self._trips = RoundTrip(*np.hstack(trips))
         east_deg = np.diff(self._trips.lon_deg) * np.cos(np.radians(self._trips.lat_deg[1:]))
         self._courses_deg = np.degrees(np.arctan2(east_deg, np.diff(self._trips.lat_deg))) % 360
 
@@ -64,12 +61,25 @@ class Traffic:
     def _sightings(self, start_s: int, end_s: int, intervals_s: np.ndarray) -> Sightings:
         first_s = start_s + (-start_s - self._phases_s) % intervals_s
         counts = np.maximum(0, -((first_s - end_s) // intervals_s))
+        counts *= (start_s + self._phases_s) % self._between_visits_s < _VISIT_S
         ship = np.repeat(np.arange(len(counts)), counts)
         turn = np.arange(len(ship)) - (np.cumsum(counts) - counts)[ship]
         time_s = first_s[ship] + turn * intervals_s[ship]
         own_clock_s = time_s + self._phases_s[ship]
         trip_s = self._origins_s[ship] + own_clock_s % self._periods_s[ship]
-        motion = (np.interp(trip_s, self._trips.time_s, values) for values in self._trips[1:])
+        lon_deg, *motion = (np.interp(trip_s, self._trips.time_s, each) for each in self._trips[1:])
+        lon_deg -= 360 * np.rint(lon_deg / 360)
         course_deg = self._courses_deg[self._trips.time_s.searchsorted(trip_s, "right") - 1]
         is_silent = self._goes_silent[ship] & (own_clock_s % DAY_S < _SILENCE_S)
-        return Sightings._make((ship, time_s, *motion, course_deg)).select(~is_silent)
+        return Sightings._make((ship, time_s, lon_deg, *motion, course_deg)).select(~is_silent)
+
+
+def _end_to_end(trips: Sequence[RoundTrip]) -> tuple[RoundTrip, np.ndarray]:
+    """The distinct trips on one clock, and the time at which each of the given ones starts."""
+    origins_s, laid, clock_s = {}, [], 0
+    for trip in trips:
+        if id(trip) not in origins_s:
+            origins_s[id(trip)] = clock_s
+            laid.append(trip._replace(time_s=trip.time_s + clock_s))
+            clock_s += int(trip.time_s[-1]) + 10
+    return RoundTrip(*np.hstack(laid)), np.array([origins_s[id(trip)] for trip in trips])

@@ -17,11 +17,13 @@ _REPORTS_PER_BATCH = 100_000
 _REGISTER_COLUMNS = ("imo", "mmsi", "name", "ship_type", "build_year", "design_speed_kn", "main_kw")
 
 
-def write_simulation(scenario: Scenario, out: Path, progress: Progress) -> Counter[str]:
+def write_simulation(
+    scenario: Scenario, out: Path, progress: Progress, fleet: list[SimulatedShip] | None = None
+) -> Counter[str]:
     """Returns the number of lines, and of each fault that was put in."""
     if not 2002 <= scenario.start.year < 2090:  # the scanner reads Unix times of ten digits
         raise InputError(f"--start {scenario.start}: give a day in the years 2002 to 2089.")
-    fleet = make_fleet(scenario)
+    fleet = fleet or make_fleet(scenario)
     with staged(out) as stage:
         counts = _write_log(stage / "simulated.nmea", fleet, scenario, progress)
         _write_register(stage / "simulated-ships.csv", fleet)
@@ -36,7 +38,7 @@ def _write_log(
     batch_s = max(10, _REPORTS_PER_BATCH * scenario.interval_s // len(fleet))
     advance = progress.stage("Simulating traffic", scenario.end_s - scenario.start_s)
     with path.open("wb") as file:
-        file.write(f"{SIMULATION_MARK}: made-up Baltic traffic, seed {scenario.seed}\n".encode())
+        file.write(f"{SIMULATION_MARK}: made-up traffic, seed {scenario.seed}\n".encode())
         for start_s in range(scenario.start_s, scenario.end_s, batch_s):
             end_s = min(start_s + batch_s, scenario.end_s)
             file.write(feed.text(start_s, end_s))
