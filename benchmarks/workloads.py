@@ -39,7 +39,8 @@ def _world_fleet(scenario: Scenario) -> list[SimulatedShip]:
     ports = np.array(searoute.setup_P().nodes)
     ends = ports[scenario.random(3).integers(len(ports), size=(_WORLD_ROUTES, 2))].tolist()
     lines = (np.array(searoute.searoute(*pair).geometry.coordinates) for pair in ends)
-    routes = dict.fromkeys(load_routes(), [line for line in lines if len(line) > 5])
+    long_lines = [line for line in lines if len(line) > 5]
+    routes = dict.fromkeys(load_routes(), long_lines)
     trips: dict[str, list] = {}
     for ship in make_fleet(replace(scenario, vessels=_WORLD_TRIPS), routes):
         trips.setdefault(ship.ship_type, []).append(ship.trip)

@@ -1,9 +1,8 @@
-"""Summing deposits into dense slabs of a few time steps, one slab at a time."""
+"""Summing deposits into slabs of a few time steps, one slab at a time."""
 
-import itertools
-import operator
-from collections.abc import Iterable, Iterator
-from typing import NamedTuple
+from collections import deque
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -22,38 +21,78 @@ class Deposits(NamedTuple):
         return Deposits(self.slots[which], self.amounts[which])
 
 
-def sum_into_slabs(
-    windows: Iterable[Deposits], slots_per_slab: int
-) -> Iterator[tuple[int, np.ndarray]]:
-    """Yield each slab's number and its sums (slots by species). Empty slabs are left out.
+class DenseSlabs:
+    """Windows come in order of time, so a slab is final once a later one is touched."""
 
-    The windows come in order of time, so a slab is final once a later one is touched.
-    """
-    current, sums = -1, np.empty(0)
-    for window in windows:
-        for number, deposits in _split_by_slab(window, slots_per_slab):
-            if number != current:
-                if current >= 0:
-                    yield current, sums
-                current, sums = number, np.zeros((slots_per_slab, deposits.amounts.shape[1]))
-            add_to_rows(sums, deposits.slots - number * slots_per_slab, deposits.amounts)
-    if current >= 0:
-        yield current, sums
+    def __init__(self, slots_per_slab: int) -> None:
+        self._slots_per_slab, self._number = slots_per_slab, -1
+        self._sums = np.empty((0, 0))
+
+    def add(self, windows: Iterable[Deposits]) -> Iterator[tuple[int, Any]]:
+        """Yield each final slab's number and its sums (slots by species), but no empty one."""
+        for window in windows:
+            for number, (slots, amounts) in _split_by_slab(window, self._slots_per_slab):
+                if number != self._number:
+                    yield from self.finish()
+                    self._number = number
+                    self._open(amounts.shape[1])
+                self._add(Deposits(slots - number * self._slots_per_slab, amounts))
+
+    def finish(self) -> Iterator[tuple[int, Any]]:
+        """The slab that is still open."""
+        if self._number >= 0:
+            yield self._number, self._take()
+
+    def arrays(self) -> dict[str, np.ndarray]:
+        slots, amounts = self._held()
+        return {"slots": slots + self._number * self._slots_per_slab, "amounts": amounts}
+
+    def restore(self, arrays: Mapping[str, np.ndarray]) -> Self:
+        deque(self.add([Deposits(**arrays)]))
+        return self
+
+    def _open(self, species: int) -> None:
+        self._sums = np.zeros((self._slots_per_slab, species))
+
+    def _add(self, deposits: Deposits) -> None:
+        add_to_rows(self._sums, *deposits)
+
+    def _held(self) -> Deposits:
+        slots = np.flatnonzero(self._sums.any(axis=1))
+        return Deposits(slots, self._sums[slots])
+
+    def _take(self) -> Any:
+        sums, self._sums = self._sums, np.empty((0, 0))
+        return sums
 
 
-def merge_into_slabs(
-    windows: Iterable[Deposits], slots_per_slab: int
-) -> Iterator[tuple[int, Deposits]]:
-    """As `sum_into_slabs`, for slabs too large to be dense: each slot that is used comes once."""
-    pieces = (piece for window in windows for piece in _split_by_slab(window, slots_per_slab))
-    for number, group in itertools.groupby(pieces, operator.itemgetter(0)):
-        held: list[Deposits] = []
-        for _, deposits in group:
-            held.append(deposits)
-            if sum(len(each.slots) for each in held[1:]) > max(len(held[0].slots), _UNMERGED_ROWS):
-                held = [_merged(held)]
-        slots, amounts = _merged(held)
-        yield number, Deposits(slots - number * slots_per_slab, amounts)
+class SparseSlabs(DenseSlabs):
+    """For slabs too large to be dense. Each is Deposits, with every slot that is used once."""
+
+    def __init__(self, slots_per_slab: int) -> None:
+        super().__init__(slots_per_slab)
+        self._open(0)
+
+    def _open(self, species: int) -> None:
+        self._batches = [Deposits(np.zeros(0, np.int64), np.zeros((0, species)))]
+
+    def _add(self, deposits: Deposits) -> None:
+        self._batches.append(deposits)
+        merged, *rest = (len(each.slots) for each in self._batches)
+        if sum(rest) > max(merged, _UNMERGED_ROWS):
+            self._batches = [self._held()]
+
+    def _held(self) -> Deposits:
+        return _merged(self._batches)
+
+    def _take(self) -> Any:
+        return self._held()
+
+
+def sum_into_slabs(windows: Iterable[Deposits], slots_per_slab: int) -> Iterator[tuple[int, Any]]:
+    slabs = DenseSlabs(slots_per_slab)
+    yield from slabs.add(windows)
+    yield from slabs.finish()
 
 
 def joined(batches: Iterable[Deposits]) -> Deposits:

@@ -44,7 +44,7 @@ def read_parquet(
             stream.note_damage("has damaged data")
 
     reading = read_table(_parts(batches(), layout), layout, kind, label, settings)
-    return replace(reading, **description) if description else reading
+    return replace(reading, rows=parquet.metadata.num_rows, **(description or {}))
 
 
 def read_in_memory(table: Any, label: str, settings: Settings) -> Reading:

@@ -4,8 +4,9 @@ from collections import Counter
 
 import numpy as np
 
-from ingest.store import Filed, HourlyStore, file_by_hour
+from ingest.store import Filed, HourlyStore, Part, StoredRecords, file_by_hour
 from ingest.wild_times import wild_hours
+from kernels.records import REPORT
 
 _SCATTERED_HOURS = 24
 _GATHERED_RECORDS = 1 << 21
@@ -37,13 +38,14 @@ class Filer:
 
     def drop_wild_times(self) -> int:
         """Take the reports in the file's wild hours out again. Returns their number."""
-        before = len(self._store)
-        for hour in wild_hours(self._counts, self._vessels_in):
-            self._store.drop(hour, self._since)
-        return before - len(self._store)
+        if hours := wild_hours(self._counts, self._vessels_in):
+            self._store.drop(hours, self._since)
+        return sum(self._counts[hour] for hour in hours)
 
     def _vessels_in(self, hour: int) -> int:
-        return len(np.unique(self._store.read([hour])["mmsi"][-self._counts[hour] :]))
+        spool, runs, _ = self._store.part()
+        reports = StoredRecords(REPORT, [Part(spool, runs[runs[:, 0] == hour])]).read([hour])
+        return len(np.unique(reports["mmsi"][-self._counts[hour] :]))
 
     def _append(self, filed: Filed) -> None:
         self._store.append(filed)

@@ -24,5 +24,6 @@ class Labels(CellMeanings):
             return NO_IDENTITY
         return self._numbers.setdefault(label, FIRST_LABEL + len(self._numbers))
 
-    def by_number(self) -> dict[int, str]:
-        return {number: label for label, number in self._numbers.items()}
+    def in_order(self) -> list[str]:
+        """Of their numbers."""
+        return list(self._numbers)

@@ -1,6 +1,6 @@
 """NMEA logs: the compiled scanner reads every line, and pyais each distinct static message."""
 
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -79,6 +79,7 @@ def _static_rows(payloads: np.ndarray, times_ms: np.ndarray) -> StaticRows:
     )
 
 
+@lru_cache(1 << 16)  # one day's file repeats the last one's
 def _decode_static(sextets: bytes) -> tuple[int, StaticData]:
     import pyais
 

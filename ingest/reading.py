@@ -50,3 +50,4 @@ class Reading:
     is_simulated: bool = False
     is_cleaned: bool = False
     vessels: tuple[KnownVessel, ...] = ()
+    rows: int | None = None  # if the file says so beforehand

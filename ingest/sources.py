@@ -16,16 +16,21 @@ STANDARD_INPUT = "-"
 class Source:
     name: str
     in_folder: bool = False  # found in a folder, where other kinds of file may lie beside the data
+    folder: Path = Path()  # from which the name counts, for a process that runs in another
 
     @property
     def label(self) -> str:
         return "standard input" if self.name == STANDARD_INPUT else self.name
 
     @property
+    def path(self) -> Path:
+        return self.folder / self.name
+
+    @property
     def size_bytes(self) -> int | None:
         """None for a pipe."""
-        path = Path(self.name)
-        return path.stat().st_size if self.name != STANDARD_INPUT and path.is_file() else None
+        is_file = self.name != STANDARD_INPUT and self.path.is_file()
+        return self.path.stat().st_size if is_file else None
 
 
 @dataclass(frozen=True)

@@ -1,14 +1,13 @@
-"""A scratch file of records, written in any order and read back hour by hour."""
+"""Records in scratch files, written in any order and read back hour by hour."""
 
-import tempfile
-import threading
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from pathlib import Path
+import itertools
+from array import array
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from ingest.spool import Spool
 from kernels.ordering import copy_by_hour, count_by_hour
 from kernels.records import HOUR_MS
 
@@ -44,64 +43,84 @@ class HourlyRecords(Protocol):
     def read(self, hours: Sequence[int]) -> np.ndarray: ...
 
 
+class Part(NamedTuple):
+    """What one store holds."""
+
+    spool: Spool
+    runs: np.ndarray  # rows of hour, first record and count, in the order of the file
+    mend: Callable[[np.ndarray], None] | None = None  # is applied in place to what is read
+
+
 class HourlyStore:
-    """The file has no name, so the system frees it even if the process is killed."""
-
-    def __init__(self, dtype: np.dtype, folder: Path) -> None:
-        self._dtype = dtype
-        self._file = tempfile.TemporaryFile(dir=folder)  # noqa: SIM115 (closed by `close`)
-        self._lock = threading.Lock()
-        self._runs: dict[int, list[tuple[int, int]]] = defaultdict(list)  # first record, count
+    def __init__(self, spool: Spool) -> None:
+        self._spool, self._runs = spool, array("q")
         self.written = 0  # records, those dropped included
-        self._dropped = 0
-
-    def __len__(self) -> int:
-        return self.written - self._dropped
-
-    def close(self) -> None:
-        self._file.close()
 
     def append(self, filed: Filed) -> None:
-        with self._lock:
-            self._file.seek(self.written * self._dtype.itemsize)
-            self._file.write(filed.records.view(np.uint8).data)
-            for hour, count in filed.counts.items():
-                self._runs[hour].append((self.written, count))
-                self.written += count
+        self._spool.append(filed.records.view(np.uint8).data)
+        for hour, count in filed.counts.items():
+            self._runs.extend((hour, self.written, count))
+            self.written += count
 
-    def drop(self, hour: int, since: int) -> None:
-        """Forget an hour's records that came after `written` had this value."""
-        runs = self._runs.pop(hour)
-        self._dropped += sum(count for first, count in runs if first >= since)
-        if earlier := [run for run in runs if run[0] < since]:
-            self._runs[hour] = earlier
+    def drop(self, hours: Sequence[int], since: int) -> None:
+        """Forget these hours' records that came after `written` had this value."""
+        runs = self.part().runs
+        is_dropped = np.isin(runs[:, 0], hours) & (runs[:, 1] >= since)
+        self._runs = array("q", runs[~is_dropped].tobytes())
+
+    def part(self) -> Part:
+        return Part(self._spool, np.array(self._runs).reshape(-1, 3))
+
+
+class StoredRecords:
+    """The parts of one or more stores. Any thread or process can read them."""
+
+    def __init__(self, dtype: np.dtype, parts: Iterable[Part]) -> None:
+        self._dtype, parts = dtype, list(parts)
+        self._files = [(part.spool.path, part.mend) for part in parts]
+        numbered = [np.insert(part.runs, 1, number, axis=1) for number, part in enumerate(parts)]
+        runs = np.concatenate([np.zeros((0, 4), np.int64), *numbered])
+        runs = runs[np.argsort(runs[:, 0], kind="stable")]
+        hours, starts = np.unique(runs[:, 0], return_index=True)
+        edges = np.append(starts, len(runs))
+        counts = np.diff(np.append(0, runs[:, 3].cumsum())[edges])
+        self._runs = runs[:, 1:]  # part, first record and count
+        self._rows = dict(zip(hours.tolist(), itertools.pairwise(edges.tolist()), strict=True))
+        self._counts = dict(zip(hours.tolist(), counts.tolist(), strict=True))
+
+    def __len__(self) -> int:
+        return sum(self._counts.values())
 
     def hours(self) -> list[int]:
-        return sorted(self._runs)
+        return list(self._counts)
 
     def count(self, hour: int) -> int:
-        return sum(count for _, count in self._runs[hour])
+        return self._counts[hour]
 
     def batches(self, records: int) -> Iterator[list[int]]:
         """The hours in order, in groups that hold at most this many records, or a single hour."""
         batch: list[int] = []
         held = 0
-        for hour in self.hours():
-            if batch and held + self.count(hour) > records:
+        for hour, count in self._counts.items():
+            if batch and held + count > records:
                 yield batch
                 batch, held = [], 0
             batch.append(hour)
-            held += self.count(hour)
+            held += count
         if batch:
             yield batch
 
     def read(self, hours: Sequence[int]) -> np.ndarray:
-        records = np.empty(sum(map(self.count, hours)), self._dtype)
-        filled = 0
-        with self._lock:
-            for hour in hours:
-                for first, count in self._runs[hour]:
-                    self._file.seek(first * self._dtype.itemsize)
-                    self._file.readinto(records[filled : filled + count].view(np.uint8).data)
-                    filled += count
+        records, filled = np.empty(sum(map(self.count, hours)), self._dtype), 0
+        runs = (run for hour in hours for run in self._runs[slice(*self._rows[hour])].tolist())
+        for number, own_runs in itertools.groupby(runs, lambda run: run[0]):
+            (path, mend), start = self._files[number], filled
+            with path.open("rb") as file:
+                for _, first, count in own_runs:
+                    file.seek(first * self._dtype.itemsize)
+                    room = records[filled : (filled := filled + count)].view(np.uint8)
+                    if file.readinto(room.data) < len(room):
+                        raise OSError(f"{path} was cut short during the run")
+            if mend:
+                mend(records[start:filled])
         return records

@@ -63,9 +63,9 @@ class Unpacker:
                 file: Any = sys.stdin.buffer
             else:
                 with self._read_errors():
-                    file = cleanup.enter_context(Path(source.name).open("rb"))
+                    file = cleanup.enter_context(source.path.open("rb"))
             stream = ByteStream(lambda buffer: self._read_into(file, buffer))
-            path = None if source.size_bytes is None else source.name
+            path = None if source.size_bytes is None else str(source.path)
             yield from self._unpack(Member(source.label, stream, source.in_folder, path), 0)
 
     def _read_into(self, file: Any, buffer: memoryview) -> int:

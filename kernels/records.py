@@ -31,6 +31,14 @@ def record_dtype(**fields: str) -> np.dtype:
     return np.dtype((np.record, list(fields.items())), align=True)
 
 
+def as_records(array: np.ndarray) -> np.ndarray:
+    """NumPy's files do not keep what `record_dtype` adds, and kernels are compiled for that."""
+    if array.dtype.names is None:
+        return array
+    fields = [(name, array.dtype[name]) for name in array.dtype.names]
+    return array.astype(np.dtype((np.record, fields), align=True))
+
+
 REPORT = record_dtype(
     time_ms="i8",
     mmsi="u4",

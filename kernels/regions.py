@@ -26,7 +26,6 @@ class Regions(NamedTuple):
     regions: Array
     cells: Array
     edges: Array  # a row for each cell that an edge reaches: lon and lat of its start and its end
-    has_visited: Array  # by region and vessel. Threads that race write the same byte
 
 
 class _Path(NamedTuple):
@@ -109,9 +108,9 @@ def _part_of(span: Record, start: float, end: float, turn_deg: float) -> _Path:
 
 @kernel
 def sum_by_region(
-    spans: Array, amounts: Array, window: Window, regions: Regions, sums: Array
+    spans: Array, amounts: Array, window: Window, regions: Regions, sums: Array, has_visited: Array
 ) -> None:
-    """Add to each region's row what the spans emit inside it, within the window."""
+    """Add to each region's row what the spans emit inside it, within the window; and mark them."""
     for index in range(len(spans)):
         span = spans[index]
         start, end = fraction_at(span, window.edges_ms[0]), fraction_at(span, window.edges_ms[-1])
@@ -121,6 +120,6 @@ def sum_by_region(
             for number in range(len(regions.regions)):
                 share = (end - start) * _share_inside(regions, regions.regions[number], path)
                 if share > 0:
-                    regions.has_visited[number, span.vessel] = True
+                    has_visited[number, index] = True
                     for column in range(sums.shape[1]):
                         sums[number, column] += share * amounts[index, column]

@@ -8,8 +8,8 @@ import numpy as np
 
 from kernels.errors import InputError
 from kernels.records import HOUR_MS
-from steam.decoding import Decoded
 from steam.identities import has_ship_number
+from steam.lots import Decoded
 from steam.roster import Roster
 from steam.tracker import Tracker
 

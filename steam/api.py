@@ -108,6 +108,8 @@ def run(
     config: PathName | Mapping[str, Any] | None = None,
     threads: int | None = None,
     scratch: PathName | None = None,
+    cache: PathName | None = None,
+    scheduler: str | None = None,
     max_grid_gb: float | None = None,
     progress: bool = False,
 ) -> Result:
@@ -187,6 +189,10 @@ def run(
         Worker threads. By default one per core, up to 8.
     scratch
         Folder for temporary data. By default, beside the results.
+    cache
+        Folder in which decoded inputs are kept, so that a later run decodes only new files.
+    scheduler
+        Address of a Dask scheduler whose workers share the inputs and the scratch space.
     max_grid_gb
         Largest grid to write [GB before compression]. By default 250.
     progress

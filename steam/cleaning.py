@@ -1,6 +1,5 @@
 """The commands that stop at the cleaned reports: `inspect` describes them, `decode` writes them."""
 
-import contextlib
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
@@ -11,6 +10,7 @@ import numpy as np
 
 from kernels.records import REPORT
 from steam.accounting import account_for, doubts_about, no_positions
+from steam.lots import plan_lots
 from steam.options import Options
 from steam.preparation import find_inputs, refuse_to_overwrite
 from steam.progress import Progress
@@ -18,7 +18,7 @@ from steam.publishing import file_in, staged
 from steam.summary import iso_time
 from steam.tracking import Extent, fixes_as_legs
 from steam.traffic import Traffic
-from steam.workers import BatchSizes, Workers
+from steam.work.site import open_site
 
 DECODED_NAME = "reports.parquet"
 
@@ -30,8 +30,7 @@ def inspect_inputs(inputs: Sequence[str], options: Options, progress: Progress) 
         for _batch in fixes:
             pass
 
-    scratch = Path(options.scratch or tempfile.gettempdir())
-    return _clean(inputs, options, scratch, progress, drain)
+    return _clean(inputs, options, Path(tempfile.gettempdir()), progress, drain)
 
 
 def decode_inputs(
@@ -52,11 +51,11 @@ def decode_inputs(
     # Each report keeps its own MMSI. A run on the file joins those of one ship.
     options = msgspec.structs.replace(options, keep=(*options.keep, "changed_mmsi"))
     with staged(path.parent) as stage:
-        return path, _clean(inputs, options, Path(options.scratch or stage), progress, write)
+        return path, _clean(inputs, options, stage, progress, write)
 
 
 def _clean(
-    inputs: Sequence[str], options: Options, scratch: Path, progress: Progress, consume: Consumer
+    inputs: Sequence[str], options: Options, near: Path, progress: Progress, consume: Consumer
 ) -> dict[str, Any]:
     warnings: list[str] = []
     sources, extent = find_inputs(inputs, options), Extent(fixes_as_legs(np.zeros(0, REPORT)))
@@ -66,10 +65,8 @@ def _clean(
             extent.include(Extent(fixes_as_legs(fixes)))
             yield fixes
 
-    with (
-        contextlib.closing(Workers(options.threads, BatchSizes())) as workers,
-        Traffic(sources, options, (), scratch, workers, progress, warnings.append) as traffic,
-    ):
+    with open_site(options, near, None, progress) as site:
+        traffic = Traffic(plan_lots(sources, options, site), options, (), site, warnings.append)
         consume(traffic, measured(traffic.fixes()))
     return _findings(traffic, extent, warnings)
 

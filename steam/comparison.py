@@ -17,7 +17,6 @@ COMPARISON, BY_VESSEL, BY_CELL = "comparison.json", "vessel_changes.csv", "diffe
 
 _LARGEST = 10
 _OF_VESSEL = ("mmsi", "id", "name", "ship_type")
-_NO_EFFECT = ("threads", "scratch", "max_grid_gb")  # on any figure
 
 Masses = Mapping[str, float]
 
@@ -168,8 +167,10 @@ def _by_vessel(a: _Side, b: _Side, species: list[str]) -> list[dict[str, Any]]:
 
 def _differences(a: Any, b: Any, path: str = "") -> dict[str, dict[str, Any]]:
     """The options that differ, by their keys with dots between."""
+    from steam.options import WITHOUT_EFFECT
+
     if not (isinstance(a, dict) and isinstance(b, dict)):
-        return {} if a == b or path in _NO_EFFECT else {path: {"a": a, "b": b}}
+        return {} if a == b or path in WITHOUT_EFFECT else {path: {"a": a, "b": b}}
     inner = (_differences(a[k], b[k], f"{path}.{k}".lstrip(".")) for k in a if k in b)
     return {key: pair for each in inner for key, pair in each.items()}
 

@@ -1,10 +1,13 @@
-"""The first pass: every input into a store of reports by hour, with each record accounted for."""
+"""Decoding some inputs into a store of reports by hour, with each record accounted for."""
 
+import itertools
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
+
+import msgspec
+import numpy as np
 
 from ingest.filer import Filer
 from ingest.formats import readings_of
@@ -12,78 +15,102 @@ from ingest.labels import Labels
 from ingest.reading import Batch, Reading, Settings
 from ingest.reports import screen
 from ingest.sources import Source, TableSource
-from ingest.statics import StaticVotes
+from ingest.spool import Spool
+from ingest.statics import Claim, StaticVotes
 from ingest.store import Filed, HourlyStore, file_by_hour
 from ingest.unpacking import Member, Unpacker
 from kernels.errors import NotAisError
 from steam import refusals
 from steam.options import Options
-from steam.progress import Progress
-from steam.workers import Workers
+from steam.work.workers import Advance, BatchSizes, Workers
 
 _NOTABLE_SHARE = 0.2
+_BATCHES_SAMPLED = 3
 
 
-@dataclass
-class Decoded:
-    """What the inputs held, beside their position reports."""
+class Lot(msgspec.Struct):
+    """All that came of some inputs."""
 
-    tally: Counter[str] = field(default_factory=Counter)  # records by their fate
-    votes: StaticVotes = field(default_factory=StaticVotes)
-    labels: Labels = field(default_factory=Labels)
-    inputs: list[dict[str, Any]] = field(default_factory=list)
-    is_simulated: bool = False
+    names: list[str | None]
+    spool: Spool
+    runs: np.ndarray
+    tally: dict[str, int]  # records by their fate
+    claims: dict[int, list[Claim]]
+    labels: list[str]
+    inputs: list[dict[str, Any]]
+    is_simulated: bool
+    columns_seen: set[str]
+    warnings: list[str]
+    skipped: list[str]  # why files were not read
+
+
+def reading_settings(
+    options: Options, scratch: Path = Path(), sizes: BatchSizes | None = None
+) -> Settings:
+    sizes = sizes or BatchSizes()
+    return Settings(
+        scratch=scratch,
+        labels=Labels(),
+        columns=options.columns,
+        date_order=options.date_order,
+        keeps_stations="not_a_ship" in options.keep,
+        text_bytes=sizes.text_bytes,
+        rows=sizes.reports,
+    )
+
+
+def reports_per_byte(source: Source, options: Options, scratch: Path, sizes: BatchSizes) -> float:
+    """By the start of a file."""
+    unpacker, settings = Unpacker(source), reading_settings(options, scratch, sizes)
+    readings = (each for member in unpacker.members() for each in readings_of(member, settings))
+    jobs = ((reading, job) for reading in readings for job in reading.jobs)
+    reports = 0
+    for reading, job in itertools.islice(jobs, _BATCHES_SAMPLED):
+        if reading.rows is not None:
+            return reading.rows / (source.size_bytes or 1)
+        reports += len(job().reports)
+    return reports / (unpacker.bytes_read or 1)
 
 
 class Decoder:
-    def __init__(
-        self,
-        store: HourlyStore,
-        options: Options,
-        scratch: Path,
-        workers: Workers,
-        warn: Callable[[str], None],
-    ) -> None:
-        self._store, self._options, self._workers, self._warn = store, options, workers, warn
-        self._decoded, self._zone = Decoded(), options.zone
+    def __init__(self, spool: Spool, options: Options, scratch: Path, workers: Workers) -> None:
+        self._store, self._options, self._workers = HourlyStore(spool), options, workers
+        self._settings, self._zone = reading_settings(options, scratch, workers.sizes), options.zone
+        self._tally, self._votes, self._is_simulated = Counter[str](), StaticVotes(), False
+        self._warnings: list[str] = []
+        self._warn = self._warnings.append
         self._skipped: list[NotAisError] = []
         self._columns_seen: set[str] = set()
         self._show_progress: Callable[[], None] = lambda: None
-        self._settings = Settings(
-            scratch=scratch,
-            labels=self._decoded.labels,
-            columns=options.columns,
-            date_order=options.date_order,
-            keeps_stations="not_a_ship" in options.keep,
-            text_bytes=workers.sizes.text_bytes,
-            rows=workers.sizes.reports,
+
+    def decode(self, sources: Sequence[Source | TableSource], advance: Advance) -> Lot:
+        inputs = [self._decode_input(source, advance) for source in sources]
+        spool, runs, _ = self._store.part()
+        return Lot(
+            names=[source.name for source in sources],
+            spool=spool,
+            runs=runs,
+            tally=dict(self._tally),
+            claims=self._votes.by_vessel(),
+            labels=self._settings.labels.in_order(),
+            inputs=[each for each in inputs if each["formats"] or each["damage"]],
+            is_simulated=self._is_simulated,
+            columns_seen=self._columns_seen,
+            warnings=self._warnings,
+            skipped=list(map(str, self._skipped)),
         )
 
-    def decode(self, sources: Sequence[Source | TableSource], progress: Progress) -> Decoded:
-        sizes = [source.size_bytes for source in sources]
-        advance = progress.stage(
-            "Decoding AIS", None if None in sizes else sum(filter(None, sizes))
-        )
-        for source in sources:
-            described: dict[str, Any] = {
-                "path": source.name,
-                "bytes": source.size_bytes,
-                "records": 0,
-            }
-            described |= {"formats": [], "columns": {}, "damage": []}
-            if isinstance(source, TableSource):
-                from ingest.arrow_tables import read_in_memory
+    def _decode_input(self, source: Source | TableSource, advance: Advance) -> dict[str, Any]:
+        described: dict[str, Any] = {"path": source.name, "bytes": source.size_bytes, "records": 0}
+        described |= {"formats": [], "columns": {}, "damage": []}
+        if isinstance(source, TableSource):
+            from ingest.arrow_tables import read_in_memory
 
-                reading = read_in_memory(source.table, source.label, self._settings)
-                self._decode_file(reading, source.label, described)
-            else:
-                self._decode_source(source, described, advance)
-            if described["formats"] or described["damage"]:
-                self._decoded.inputs.append(described)
-        if self._skipped and not self._decoded.tally["read"]:
-            raise self._skipped[0]
-        refusals.check_columns_found(self._options.columns, self._columns_seen)
-        return self._decoded
+            reading = read_in_memory(source.table, source.label, self._settings)
+            self._decode_file(reading, source.label, described)
+        else:
+            self._decode_source(source, described, advance)
+        return described
 
     def _decode_source(
         self, source: Source, described: dict[str, Any], advance: Callable[[float], None]
@@ -128,10 +155,10 @@ class Decoder:
             filer.add(filed)
             tally.update(batch.tally)
             if batch.statics:
-                self._decoded.votes.add(batch.statics)
+                self._votes.add(batch.statics)
             is_cut = batch.ends_mid_record
             refusals.check_fragments(label, tally)
-            refusals.check_vessels(self._decoded.votes.vessels, self._options.tracks.max_vessels)
+            refusals.check_vessels(self._votes.vessels, self._options.tracks.max_vessels)
             self._show_progress()
         filer.flush()
         refusals.check_usable(label, tally, reading)
@@ -150,11 +177,11 @@ class Decoder:
     def _note(
         self, reading: Reading, label: str, tally: Counter[str], described: dict[str, Any]
     ) -> None:
-        self._decoded.tally.update(tally)
-        self._decoded.is_simulated |= reading.is_simulated
+        self._tally.update(tally)
+        self._is_simulated |= reading.is_simulated
         self._columns_seen.update(reading.columns.values())
         for vessel in reading.vessels:
-            self._decoded.votes.add_stated(*vessel)
+            self._votes.add_stated(*vessel)
         described["records"] += tally["read"]
         described["columns"] |= reading.columns
         if reading.format not in described["formats"]:

@@ -1,8 +1,8 @@
 """The engine: from the legs in a window of time to amounts per vessel and masses per cell."""
 
 import itertools
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 import numpy as np
 
@@ -20,7 +20,7 @@ from steam.methods import Method
 from steam.splitting import Splitter
 
 if TYPE_CHECKING:
-    from steam.report.tally import Counted, Tally
+    from steam.report.tally import Counted, Counting
 
 
 class Emitted(NamedTuple):
@@ -41,7 +41,7 @@ class Engine:
         legs_per_batch: int,
         splitter: Splitter | None = None,
         leg_table: LegTable | None = None,
-        tally: "Tally | None" = None,
+        tally: "Counting | None" = None,
     ) -> None:
         self._method, self._raster, self._legs_per_batch = method, raster, legs_per_batch
         self._splitter, self._leg_table, self._tally = splitter, leg_table, tally
@@ -110,6 +110,13 @@ class Totals:
         is_outside = emitted.by_cell.slots == OUTSIDE
         self._outside_kg += emitted.by_cell.amounts[is_outside].sum(axis=0)
         return emitted.by_cell.select(~is_outside)
+
+    def arrays(self) -> dict[str, np.ndarray]:
+        return {"sums": self._sums, "outside_kg": self._outside_kg}
+
+    def restore(self, arrays: Mapping[str, np.ndarray]) -> Self:
+        self._sums, self._outside_kg = arrays["sums"], arrays["outside_kg"]
+        return self
 
     @property
     def by_vessel(self) -> np.ndarray:

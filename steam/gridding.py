@@ -1,13 +1,15 @@
 """The last pass: the stored legs through the engine and into emissions.nc, hour by hour."""
 
-from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
-from contextlib import closing
+import itertools
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import ExitStack
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from grids.accumulator import Deposits, merge_into_slabs, sum_into_slabs
-from grids.flux_writer import FluxWriter
+from grids.accumulator import DenseSlabs, Deposits, SparseSlabs
+from grids.flux_writer import FluxWriter, PackedSlab
 from grids.limits import check_output_fits, check_raster_fits
 from grids.raster import AnyRaster
 from grids.splits import Split
@@ -17,21 +19,24 @@ from ingest.store import HourlyRecords
 from kernels.raster import Window
 from kernels.records import HOUR_MS
 from kernels.spans import SPAN_MS
-from steam import result_files
 from steam.engine import Emitted, Engine, Totals
+from steam.grid_checkpoints import resumed
 from steam.leg_table import LegTable
 from steam.methods import Method
 from steam.options import Options
 from steam.progress import Progress
 from steam.rasters import fitted_raster
+from steam.result_files import LEGS
 from steam.splitting import Splitter
 from steam.tracking import Extent
-from steam.workers import Workers
+from steam.work.checkpoints import Checkpoint
+from steam.work.workers import Advance, Workers
 
 if TYPE_CHECKING:
     from steam.report.tally import Tally
 
 _PARALLEL_SLAB_SLOTS = 1 << 22  # larger slabs are packed one at a time, to save memory
+_MOST_TASKS_BUNDLED = 8  # each may hold wave fields of its own
 
 Task = tuple[int, Window, list[WavePatch]]
 
@@ -62,6 +67,10 @@ def _on_the_grid(
         yield deposits
 
 
+def _emit(engine: Engine, legs: HourlyRecords, tasks: list[Task]) -> list[Emitted]:
+    return [engine.emit(legs.read([hour]), window, waves) for hour, window, waves in tasks]
+
+
 @dataclass(frozen=True)
 class Gridding:
     legs: HourlyRecords
@@ -84,30 +93,34 @@ class Gridding:
         workers: Workers,
         progress: Progress,
         tally: "Tally | None" = None,
+        checkpoint: Checkpoint | None = None,
     ) -> None:
-        """The leg table, if there is one, is written beside the grid."""
+        """The leg table, if there is one, is written beside the grid. It cannot be resumed."""
         writer = FluxWriter(self.raster, self.axis, self.method.species, self.splits)
-        map_slabs: Any = workers.map if writer.slots_per_slab <= _PARALLEL_SLAB_SLOTS else map
-        emitted = self._emitted(workers, progress, "Gridding emissions", tally)
-        with closing(self._noting_legs(emitted, path.with_name(result_files.LEGS))) as noted:
-            deposits = _on_the_grid(noted, totals, tally)
-            if self.splitter:
-                slots = writer.slots_per_slab * self.splitter.combinations
-                packed = map_slabs(writer.pack_split, merge_into_slabs(deposits, slots))
-            else:
-                packed = map_slabs(writer.pack, sum_into_slabs(deposits, writer.slots_per_slab))
-            writer.write(path, packed, attributes)
+        emit = self._emitter(workers, progress.stage("Gridding emissions", len(self.legs)), tally)
+        slabs, pack = self._slabs_for(writer, workers)
+        with ExitStack() as cleanup:
+            note = None
+            if self.leg_table:
+                note = cleanup.enter_context(self.leg_table.writing(path.with_name(LEGS)))
 
-    def _noting_legs(
-        self, windows: Iterator[Emitted], path: Path
-    ) -> Generator[Emitted, None, None]:
-        if self.leg_table is None:
-            yield from windows
-            return
-        with self.leg_table.writing(path) as add:
-            for emitted in windows:
-                add(emitted.leg_rows)
-                yield emitted
+            def packed_in(hours: Iterable[int]) -> Iterator[PackedSlab]:
+                windows = _noting_legs(emit(hours), note)
+                return pack(slabs.add(_on_the_grid(windows, totals, tally)))
+
+            if checkpoint and not self.leg_table:
+                sums: list[Any] = [totals, slabs, *(tally.parts if tally else ())]
+                packed = resumed(checkpoint, sums, self.legs.hours(), packed_in, progress)
+            else:
+                packed = packed_in(self.legs.hours())
+            writer.write(path, itertools.chain(packed, pack(slabs.finish())), attributes)
+
+    def _slabs_for(self, writer: FluxWriter, workers: Workers) -> tuple[DenseSlabs, Callable]:
+        map_slabs: Any = workers.map if writer.slots_per_slab <= _PARALLEL_SLAB_SLOTS else map
+        if self.splitter:
+            slabs = SparseSlabs(writer.slots_per_slab * self.splitter.combinations)
+            return slabs, partial(map_slabs, writer.pack_split)
+        return DenseSlabs(writer.slots_per_slab), partial(map_slabs, writer.pack)
 
     def add_up(self, totals: Totals, workers: Workers, progress: Progress) -> None:
         """The totals alone, with no file."""
@@ -115,24 +128,39 @@ class Gridding:
             pass
 
     def deposits(self, totals: Totals, workers: Workers, progress: Progress) -> Iterator[Deposits]:
-        return map(totals.add, self._emitted(workers, progress, "Adding up emissions"))
+        emit = self._emitter(workers, progress.stage("Adding up emissions", len(self.legs)))
+        return map(totals.add, emit(self.legs.hours()))
 
-    def _emitted(
-        self, workers: Workers, progress: Progress, stage: str, tally: "Tally | None" = None
-    ) -> Iterator[Emitted]:
-        extras = self.splitter, self.leg_table, tally
+    def _emitter(
+        self, workers: Workers, advance: Advance, tally: "Tally | None" = None
+    ) -> Callable[[Iterable[int]], Iterator[Emitted]]:
+        extras = self.splitter, self.leg_table, tally.counting if tally else None
         engine = Engine(self.method, self.raster, workers.sizes.legs, *extras)
+        work, tick_ms = partial(_emit, engine, self.legs), HOUR_MS
+        if tally:
+            tick_ms = tally.timeline.tick_ms
 
-        def emit(task: Task) -> Emitted:
-            hour, window, waves = task
-            return engine.emit(self.legs.read([hour]), window, waves)
+        def emit(hours: Iterable[int]) -> Iterator[Emitted]:
+            tasks = self._bundled(self._tasks(hours, advance, tick_ms), workers.sizes.reports)
+            return itertools.chain.from_iterable(workers.spread(work, tasks))
 
-        tick_ms = tally.timeline.tick_ms if tally else HOUR_MS
-        return workers.map(emit, self._tasks(progress.stage(stage, len(self.legs)), tick_ms))
+        return emit
 
-    def _tasks(self, advance: Callable[[float], None], tick_ms: int) -> Iterator[Task]:
+    def _bundled(self, tasks: Iterable[Task], legs: int) -> Iterator[list[Task]]:
+        """Handing over a small task would cost more than doing it."""
+        bundle: list[Task] = []
+        for task in tasks:
+            bundle.append(task)
+            held = sum(self.legs.count(hour) for hour, *_ in bundle)
+            if held >= legs or len(bundle) == _MOST_TASKS_BUNDLED:
+                yield bundle
+                bundle = []
+        if bundle:
+            yield bundle
+
+    def _tasks(self, hours: Iterable[int], advance: Advance, tick_ms: int) -> Iterator[Task]:
         """Wave files are read here, on one thread: their libraries allow no more."""
-        for hour in self.legs.hours():
+        for hour in hours:
             start_ms, end_ms = hour * HOUR_MS, (hour + 1) * HOUR_MS
             reach_ms = start_ms - SPAN_MS // 2, end_ms + SPAN_MS // 2  # of the spans' midpoints
             waves = [patch for field in self.waves for patch in field.patches(*reach_ms)]
@@ -141,3 +169,10 @@ class Gridding:
             for window in windows:
                 yield hour, window, waves
                 advance(self.legs.count(hour) / len(windows))
+
+
+def _noting_legs(windows: Iterator[Emitted], note: Callable | None) -> Iterator[Emitted]:
+    for emitted in windows:
+        if note:
+            note(emitted.leg_rows)
+        yield emitted

@@ -3,14 +3,18 @@
 import itertools
 import re
 from collections import defaultdict
-from collections.abc import Container, Mapping
+from collections.abc import Callable, Container, Mapping
+from functools import partial
 
 import numpy as np
 
 from ingest.labels import FIRST_LABEL
 from ingest.statics import NOT_A_VESSEL_TYPE, StaticData
-from ingest.store import HourlyStore
+from ingest.store import StoredRecords
 from kernels.records import MINUTE_MS
+from steam.work.workers import Workers
+
+PeriodsHeard = Callable[[list[int]], dict[int, tuple[int, int]]]  # first and last time by MMSI
 
 # ITU-R M.585. The MID is a country's three digits.
 _MID = r"(20[1-9]|2[1-9]\d|[3-6]\d\d|7[0-6]\d|77[0-5])"
@@ -53,7 +57,7 @@ def is_a_ship(mmsi: int, static: StaticData) -> bool:
 
 
 def find_renumbered(
-    statics: Mapping[int, StaticData], reports: HourlyStore, preferred: Container[int]
+    statics: Mapping[int, StaticData], periods_of: PeriodsHeard, preferred: Container[int]
 ) -> dict[int, int]:
     """For ships with several MMSIs in turn, the one to go by: the last, unless one is preferred."""
     by_imo = defaultdict(list)
@@ -61,7 +65,7 @@ def find_renumbered(
         by_imo[static.imo].append(mmsi)
     groups = [each for imo, each in by_imo.items() if len(each) > 1 and _is_valid_imo(imo)]
     groups = [each for each in groups if _are_alike([statics[mmsi] for mmsi in each])]
-    heard_ms = _periods_heard(reports, sorted(itertools.chain(*groups))) if groups else {}
+    heard_ms = periods_of(sorted(itertools.chain(*groups))) if groups else {}
     renumbered: dict[int, int] = {}
     for group in groups:
         in_turn = sorted((mmsi for mmsi in group if mmsi in heard_ms), key=heard_ms.__getitem__)
@@ -90,12 +94,24 @@ def rows_among(mmsi: np.ndarray, wanted: np.ndarray) -> tuple[np.ndarray, np.nda
     return rows[is_wanted], index[is_wanted]
 
 
-def _periods_heard(store: HourlyStore, mmsis: list[int]) -> dict[int, tuple[int, int]]:
-    first_ms, last_ms = np.full(len(mmsis), np.iinfo(np.int64).max), np.zeros(len(mmsis), np.int64)
-    for hours in store.batches(1 << 18):
-        reports = store.read(hours)
-        rows, index = rows_among(reports["mmsi"], np.array(mmsis))
-        np.minimum.at(first_ms, index, reports["time_ms"][rows])
-        np.maximum.at(last_ms, index, reports["time_ms"][rows])
+def periods_heard(
+    reports: StoredRecords, workers: Workers, mmsis: list[int]
+) -> dict[int, tuple[int, int]]:
+    """Of sorted MMSIs. Those with no report are left out."""
+    search = partial(_first_and_last_ms, reports, np.array(mmsis))
+    first_ms, last_ms = search([])
+    for own_first_ms, own_last_ms in workers.spread(search, reports.batches(1 << 20)):
+        first_ms, last_ms = np.minimum(first_ms, own_first_ms), np.maximum(last_ms, own_last_ms)
     periods = zip(first_ms.tolist(), last_ms.tolist(), strict=True)
     return {mmsi: period for mmsi, period in zip(mmsis, periods, strict=True) if period[1]}
+
+
+def _first_and_last_ms(
+    store: StoredRecords, mmsis: np.ndarray, hours: list[int]
+) -> tuple[np.ndarray, np.ndarray]:
+    first_ms, last_ms = np.full(len(mmsis), np.iinfo(np.int64).max), np.zeros(len(mmsis), np.int64)
+    reports = store.read(hours)
+    rows, index = rows_among(reports["mmsi"], mmsis)
+    np.minimum.at(first_ms, index, reports["time_ms"][rows])
+    np.maximum.at(last_ms, index, reports["time_ms"][rows])
+    return first_ms, last_ms

@@ -1,9 +1,7 @@
 """The model that the options ask for: its registers, tables and areas, its fleet and its method."""
 
 import functools
-from collections.abc import Callable, Iterator, Sequence
-
-import numpy as np
+from collections.abc import Callable, Sequence
 
 from steam.fleet.assembly import FleetAssembler, Sighting, warn_of_unknown_fuels
 from steam.fleet.behaviour import Observer
@@ -11,7 +9,7 @@ from steam.fleet.listed import ListedShips
 from steam.fleet.matching import build_fleet
 from steam.fleet.register import read_register
 from steam.fleet.ship import Ship
-from steam.geography import GapRouter, Places
+from steam.geography import Places
 from steam.geography.port_list import PortList
 from steam.geography.waterways import Waterways
 from steam.methods import METHODS, Method
@@ -22,7 +20,6 @@ from steam.options import Options
 from steam.roster import Roster
 from steam.scenarios.method import Scenario
 from steam.tables.factors import load_tables
-from steam.traffic import Traffic
 from steam.voyages.stages import Harbours
 
 
@@ -32,6 +29,8 @@ class PaperModel:
     A model reads and checks every file when it is made, so a mistake shows before the long work.
     """
 
+    knows_places = False
+
     def __init__(self, options: Options, warn: Callable[[str], None]) -> None:
         self._options, self._techniques = options, load_techniques(options.abatement)
         self._registers = [
@@ -39,7 +38,7 @@ class PaperModel:
         ]
         self.registered_mmsis = {mmsi for each in self._registers for mmsi in each.by_mmsi}
         self.tables = load_tables(options.tables)
-        self._setting, self._observer = self._new_setting(), Observer()
+        self._setting = self._new_setting()
         self._scenario = Scenario(options.scenario, options.method, self._setting)
 
     def _new_setting(self) -> Setting:
@@ -60,21 +59,6 @@ class PaperModel:
         ports = PortList(self._options.geography.ports)
         return Harbours(ports, self._setting.places_of, self._options.calls)
 
-    @property
-    def bridged_gaps(self) -> dict[str, float] | None:
-        return None
-
-    def observed(self, traffic: Traffic) -> Iterator[np.ndarray]:
-        """The traffic's legs. They must all have passed before the fleet is asked for."""
-        return traffic.legs()
-
-    def route(self, legs: np.ndarray) -> np.ndarray:
-        """Safe on any thread."""
-        return legs
-
-    def fleet(self, traffic: Traffic) -> list[Ship]:
-        return self.ships(traffic.tracker.mmsi.tolist(), traffic.roster, self._observer)
-
     def ships(self, mmsis: Sequence[int], roster: Roster, observer: Observer) -> list[Ship]:
         """The observer has a row for each of the MMSIs."""
         return build_fleet(mmsis, roster.statics, *self._registers, labels=roster.labels)
@@ -89,9 +73,10 @@ class PaperModel:
 class TodaysModel(PaperModel):
     """The other methods, which also know how each ship sails, and where."""
 
+    knows_places = True
+
     def __init__(self, options: Options, warn: Callable[[str], None]) -> None:
         super().__init__(options, warn)
-        self._router = GapRouter(options.geography)
         for register in self._registers:
             warn_of_unknown_fuels(register, self.tables, warn)
 
@@ -99,18 +84,6 @@ class TodaysModel(PaperModel):
         places = Places(self._options.areas, self._options.geography)
         waterways = Waterways(self._options.waterways, self._options.inland)
         return Setting(self.tables, self._techniques, places.of, waterways)
-
-    @property
-    def bridged_gaps(self) -> dict[str, float]:
-        return self._router.counts
-
-    def observed(self, traffic: Traffic) -> Iterator[np.ndarray]:
-        for legs in traffic.legs():
-            self._observer.observe(legs, len(traffic.tracker.mmsi))
-            yield legs
-
-    def route(self, legs: np.ndarray) -> np.ndarray:
-        return self._router.route(legs)
 
     def ships(self, mmsis: Sequence[int], roster: Roster, observer: Observer) -> list[Ship]:
         behaviours = observer.behaviours(len(mmsis), self._setting.places_of)

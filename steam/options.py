@@ -38,7 +38,19 @@ from steam.voyages.parameters import CallParameters
 PathName = Annotated[str, Meta(min_length=1)]
 Mmsi = Annotated[int, Meta(ge=0, lt=1 << 30)]
 
-_PATH_OPTIONS = ("out", "scratch", "ships", "areas", "waves", "waterways", "ports", "regions")
+WITHOUT_EFFECT = ("out", "threads", "scratch", "cache", "scheduler", "max_grid_gb")  # on any figure
+
+_PATH_OPTIONS = (
+    "out",
+    "scratch",
+    "cache",
+    "ships",
+    "areas",
+    "waves",
+    "waterways",
+    "ports",
+    "regions",
+)
 _LIST_OPTIONS = (
     "mmsi",
     "exclude_mmsi",
@@ -95,6 +107,8 @@ class Options(Struct, frozen=True, forbid_unknown_fields=True):
     keep: tuple[str, ...] = ()
     threads: Annotated[int, Meta(ge=1, le=1024)] | None = None
     scratch: str | None = None
+    cache: PathName | None = None
+    scheduler: PathName | None = None
     max_grid_gb: Annotated[float, Meta(gt=0, le=1e9)] = 250.0
     tracks: TrackParameters = TrackParameters()
     steam2009: Steam2009Parameters = Steam2009Parameters()
@@ -185,6 +199,19 @@ def load_options(config: Any, given: Mapping[str, Any]) -> Options:
         ),
         keep=filters.parse_faults(options.keep),
     )
+
+
+def files_named_in(options: Options) -> list[str]:
+    """Those that exist, with the file of a grid such as GRIDDESC:NAME."""
+    names: list[str] = []
+
+    def note(name: str) -> str:
+        names.append(name)
+        return name
+
+    _with_paths(msgspec.json.decode(msgspec.json.encode(options)), note)
+    names += [options.grid.rpartition(":")[0]] if options.grid else []
+    return [name for name in names if os.access(name, os.F_OK) and not Path(name).is_dir()]
 
 
 def _parse_countries(codes: tuple[str, ...]) -> tuple[str, ...]:

@@ -1,17 +1,17 @@
 """A whole run, from its inputs to its published results."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, closing, contextmanager
+from collections.abc import Sequence
 from itertools import compress
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import msgspec
 import numpy as np
 
 from grids.time_axis import TimeAxis
 from ingest.sources import TableSource, expand_home
-from ingest.store import HourlyStore
+from ingest.store import HourlyStore, StoredRecords
 from kernels.errors import InputError
 from kernels.records import LEG
 from steam import result_files, summary
@@ -20,36 +20,43 @@ from steam.engine import Totals
 from steam.findings import write_findings
 from steam.fleet.export import write_register
 from steam.fleet.matching import doubtful_matches
+from steam.following import follow
 from steam.gridding import Gridding, fit_grid
 from steam.leg_table import LegTable
 from steam.live.folder import LiveFolder
+from steam.lots import Order, plan_lots
 from steam.methods import Method
-from steam.options import Options
+from steam.options import WITHOUT_EFFECT, Options
 from steam.preparation import Prepared, prepare
 from steam.progress import Progress
-from steam.publishing import file_in, staged
+from steam.publishing import file_in, nearest_to, staged
 from steam.report.tally import files_of, tally_for
 from steam.result_tables import earlier_files
 from steam.scenarios.method import idle_measures
+from steam.scratch_space import check_scratch_space
 from steam.splitting import Splitter
 from steam.tracking import Extent, file_legs, fixes_as_legs, legs_of
 from steam.traffic import Traffic
 from steam.vessel_table import Vessels
 from steam.voyages import attribution
 from steam.voyages.amounts import WHOLE_EARTH
-from steam.workers import BatchSizes, Workers
+from steam.work.fingerprints import fingerprint, stamps_of
+from steam.work.folder import remove_all_but
+from steam.work.site import Site, open_site
+from steam.work.workers import BatchSizes
 
 
 class _Voyages(NamedTuple):
     """All that the engine needs, and what became of the input on the way."""
 
-    legs: HourlyStore
+    legs: StoredRecords
     extent: Extent
     method: Method
-    workers: Workers
     traffic: Traffic
     account: dict[str, Any]
     is_shown: np.ndarray  # for each vessel
+    name: str  # of the inputs and options, for saved work
+    bridged_gaps: dict[str, float] | None
 
     def vessels(self, totals: Totals) -> Vessels:
         roster, former_mmsis = self.traffic.roster, defaultdict(list)
@@ -81,21 +88,23 @@ def run_inventory(
     prepared = prepare(inputs, [out / name for name in (*result_files.ALL, *optional)], options)
     with (
         staged(out, outdated=optional) as stage,
-        _follow(prepared, options, stage, progress, sizes) as voyages,
+        open_site(options, nearest_to(out), out if options.out else None, progress, sizes) as site,
     ):
-        _, extent, method, workers, traffic, account, _ = voyages
+        voyages = _follow(prepared, options, site)
+        _, extent, method, traffic, account, *_ = voyages
         gridding, totals = _plan_grid(voyages, prepared, options), Totals(method, len(method.ships))
         attributes = summary.grid_attributes(options, traffic.decoded)
         tally = tally_for(gridding, options, prepared.regions, stage)
-        gridding.write(stage / result_files.GRID, attributes, totals, workers, progress, tally)
+        path, checkpoint = stage / result_files.GRID, site.checkpoint(f"{voyages.name}.grid")
+        gridding.write(path, attributes, totals, site.workers, progress, tally, checkpoint)
         by_voyage = None
         if options.voyages:
             by_voyage = attribution.write_voyages(
-                stage, gridding, options, prepared.model, traffic, workers, progress
+                stage, gridding, options, prepared.model, traffic, site
             )
         account = account | {
-            "hours_without_data": hours_without_data(traffic.hours_heard, extent.period_ms),
-            "bridged_gaps": prepared.model.bridged_gaps,
+            "hours_without_data": hours_without_data(traffic.reports.hours(), extent.period_ms),
+            "bridged_gaps": voyages.bridged_gaps,
             "voyages": by_voyage,
             "files": [*result_files.ALL, *asked_for],
         }
@@ -126,48 +135,53 @@ def write_fleet(
     if path.suffix.lower() in (".xlsx", ".parquet"):
         raise InputError(f"--out {path}: the register is written as CSV. End its name with .csv.")
     prepared = prepare(inputs, [path], options)
-    with staged(path.parent) as stage, _follow(prepared, options, stage, progress) as voyages:
-        legs, extent, method, workers, *_ = voyages
+    with staged(path.parent) as stage, open_site(options, stage, None, progress) as site:
+        voyages = _follow(prepared, options, site)
+        legs, extent, method, *_ = voyages
         totals = Totals(method, len(method.ships))
         axis = TimeAxis.covering("total", *extent.period_ms)
-        Gridding(legs, method, prepared.waves, WHOLE_EARTH, axis).add_up(totals, workers, progress)
+        gridding = Gridding(legs, method, prepared.waves, WHOLE_EARTH, axis)
+        gridding.add_up(totals, site.workers, progress)
         count = write_register(stage / path.name, voyages.vessels(totals))
     return path, count, prepared.warnings
 
 
-@contextmanager
-def _follow(
-    prepared: Prepared,
-    options: Options,
-    stage: Path,
-    progress: Progress,
-    sizes: BatchSizes | None = None,
-) -> Iterator[_Voyages]:
-    """The first two passes, and the fleet. Leaving the block frees the scratch space."""
+def _follow(prepared: Prepared, options: Options, site: Site) -> _Voyages:
+    """The first two passes, and the fleet."""
     sources, model, *_, warnings = prepared
-    scratch = Path(options.scratch or stage)
-    with ExitStack() as cleanup:
-        legs = cleanup.enter_context(closing(HourlyStore(LEG, scratch)))
-        workers = cleanup.enter_context(closing(Workers(options.threads, sizes or BatchSizes())))
-        with Traffic(
-            sources, options, model.registered_mmsis, scratch, workers, progress, warnings.append
-        ) as traffic:
-            extent = file_legs(model.observed(traffic), legs, options, workers, model.route)
+    orders = plan_lots(sources, options, site)
+    name = _name_of(orders, prepared, options, site)
+    remove_all_but(site.folder, {name, *(order.checkpoint.stem.name for order in orders)})
+    check_scratch_space(orders, options, site)
+    traffic = Traffic(orders, options, model.registered_mmsis, site, warnings.append)
+    followed = follow(traffic, options, model.knows_places, name, site, warnings.append)
+    legs, extent, observer, bridged_gaps = followed
 
-        fleet = model.fleet(traffic)
-        is_wanted = np.array([options.wants_type(ship.ship_type) for ship in fleet], bool)
-        is_shown = is_wanted & active_vessels(traffic)
-        account = account_for(traffic, is_shown)
-        if not is_shown.any():
-            raise no_positions(traffic, account)
-        if not is_wanted.all():
-            every_leg, legs = legs, cleanup.enter_context(closing(HourlyStore(LEG, scratch)))
-            extent = file_legs(legs_of(every_leg, is_wanted, options), legs, options, workers)
-            every_leg.close()
-        if not len(legs):
-            extent = Extent(fixes_as_legs(traffic.tracker.last_fixes[is_shown]))
-        extent.set_period(options)
-        warnings += doubtful_matches(compress(fleet, is_shown), traffic.roster.statics)
-        method = model.method(fleet)
-        warnings += idle_measures(options.scenario, method, is_shown)
-        yield _Voyages(legs, extent, method, workers, traffic, account, is_shown)
+    fleet = model.ships(traffic.tracker.mmsi.tolist(), traffic.roster, observer)
+    is_wanted = np.array([options.wants_type(ship.ship_type) for ship in fleet], bool)
+    is_shown = is_wanted & active_vessels(traffic)
+    account = account_for(traffic, is_shown)
+    if not is_shown.any():
+        raise no_positions(traffic, account)
+    if not is_wanted.all():
+        store = HourlyStore(site.new_spool())
+        extent = file_legs(legs_of(legs, is_wanted, options), store, options, site.workers)
+        legs = StoredRecords(LEG, [store.part()])
+    if not len(legs):
+        extent = Extent(fixes_as_legs(traffic.tracker.last_fixes[is_shown]))
+    extent.set_period(options)
+    warnings += doubtful_matches(compress(fleet, is_shown), traffic.roster.statics)
+    method = model.method(fleet)
+    warnings += idle_measures(options.scenario, method, is_shown)
+    return _Voyages(legs, extent, method, traffic, account, is_shown, name, bridged_gaps)
+
+
+def _name_of(orders: Sequence[Order], prepared: Prepared, options: Options, site: Site) -> str:
+    """It changes with any input, option or file that an option names."""
+    chosen = msgspec.structs.asdict(options)
+    return fingerprint(
+        [order.checkpoint.stem.name for order in orders],
+        {name: value for name, value in chosen.items() if name not in WITHOUT_EFFECT},
+        stamps_of(prepared.other_files),
+        [site.workers.shards, site.workers.sizes.reports],
+    )

@@ -13,7 +13,7 @@ from ingest.sources import Source, TableSource, find_sources
 from kernels.errors import InputError
 from steam.methods import METHODS
 from steam.model import PaperModel, open_model
-from steam.options import Options
+from steam.options import Options, files_named_in
 from steam.rasters import given_raster
 from steam.splitting import modes_of
 
@@ -23,6 +23,7 @@ class Prepared(NamedTuple):
     model: PaperModel
     waves: list[WaveField]
     regions: dict[str, Any]  # their shapes by name
+    other_files: list[str]  # all that the options name
     warnings: list[str]  # later steps add theirs
 
 
@@ -36,7 +37,8 @@ def prepare(inputs: Sequence[str | TableSource], results: list[Path], options: O
     warnings: list[str] = []
     model = open_model(options, warnings.append)
     waves = open_waves(wave_sources, options, warnings.append)
-    return Prepared(sources, model, waves, _regions_in(options.regions), warnings)
+    others = [*files_named_in(options), *(source.name for source in wave_sources)]
+    return Prepared(sources, model, waves, _regions_in(options.regions), others, warnings)
 
 
 def _regions_in(paths: Sequence[str]) -> dict[str, Any]:
@@ -64,6 +66,13 @@ def find_inputs(
         raise InputError("No input was given. Name at least one AIS file.")
     if options.scratch and not Path(options.scratch).is_dir():
         raise InputError(f"--scratch {options.scratch}: no such folder. Make it, or name another.")
+    if options.cache:
+        try:
+            Path(options.cache).mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise InputError(
+                f"--cache {options.cache}: cannot be made ({error.strerror}). Name another folder."
+            ) from error
     return [*files, *tables]
 
 

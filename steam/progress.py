@@ -27,6 +27,9 @@ class Progress(contextlib.ExitStack):
         self.enter_context(event.install_listener("numba:compile", _CompileNotice(self._console)))
         return self
 
+    def tell(self, news: str) -> None:
+        self._console.print(news, markup=False, highlight=False, soft_wrap=True)
+
     def stage(self, description: str, total: float | None) -> Callable[[float], None]:
         """Add a bar. Call what is returned with the amount that has just been done."""
         task = self._bars.add_task(description, total=total)

@@ -27,23 +27,37 @@ def staged(out: Path, outdated: Collection[str] = ()) -> Iterator[Path]:
     out = Path(os.path.realpath(out))
     if re.search(r"[\\\ud800-\udfff]", out.as_posix()):  # backslashes, and bytes that are not text
         raise InputError(f"--out {str(out)!r}: NetCDF cannot use this name. Name another folder.")
-    nearest = next(folder for folder in (out, *out.parents) if folder.exists())
+    nearest = nearest_to(out)
     if not nearest.is_dir():
         raise InputError(f"--out {out}: {nearest} is not a folder. Name a folder for the results.")
-    prefix = f".steam-ais-{socket.gethostname()}-"
-    _remove_leftovers(nearest, prefix)
-    try:
-        work = Path(tempfile.mkdtemp(prefix=f"{prefix}{os.getpid()}-", dir=nearest))
-    except OSError as error:
-        raise InputError(
-            f"--out {out}: cannot write in {nearest} ({error.strerror}). Name another folder."
-        ) from error
-    try:
+    with contextlib.ExitStack() as cleanup:
+        try:
+            work = cleanup.enter_context(private_folder(nearest))
+        except OSError as error:
+            raise InputError(
+                f"--out {out}: cannot write in {nearest} ({error.strerror}). Name another folder."
+            ) from error
         (work / "new").mkdir()
         yield work / "new"
         _publish(work / "new", work / "old", out, outdated)
+
+
+def nearest_to(out: Path) -> Path:
+    """The folder itself or, while that does not exist, the closest above it that does."""
+    out = Path(os.path.realpath(out))
+    return next(folder for folder in (out, *out.parents) if folder.exists())
+
+
+@contextlib.contextmanager
+def private_folder(parent: Path) -> Iterator[Path]:
+    """It goes when the block ends or, after a kill, when the next one is made there."""
+    prefix = f".steam-ais-{socket.gethostname()}-"
+    _remove_leftovers(parent, prefix)
+    folder = Path(tempfile.mkdtemp(prefix=f"{prefix}{os.getpid()}-", dir=parent))
+    try:
+        yield folder
     finally:
-        shutil.rmtree(work, ignore_errors=True)
+        shutil.rmtree(folder, ignore_errors=True)
 
 
 def _publish(new: Path, old: Path, out: Path, outdated: Collection[str]) -> None:

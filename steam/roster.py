@@ -5,8 +5,7 @@ from collections.abc import Collection
 import numpy as np
 
 from ingest.statics import Claim, StaticData, first_described_ms, is_disputed, settle
-from ingest.store import HourlyStore
-from steam.identities import find_renumbered, is_a_ship, rows_among
+from steam.identities import PeriodsHeard, find_renumbered, is_a_ship, rows_among
 from steam.options import Options
 
 _UNKNOWN = StaticData()
@@ -17,13 +16,13 @@ class Roster:
         self,
         claims: dict[int, list[Claim]],
         labels: dict[int, str],
-        reports: HourlyStore | None,
+        periods_of: PeriodsHeard | None,
         options: Options,
         registered: Collection[int],
     ) -> None:
         """An MMSI that the user names, in an option or a register, is a ship.
 
-        Without the reports, a ship that changes its MMSI stays two vessels.
+        Without the periods, a ship that changes its MMSI stays two vessels.
         """
         self.labels = labels
         self.statics = {mmsi: settle(own) for mmsi, own in claims.items()}
@@ -31,8 +30,8 @@ class Roster:
         self._named = {*registered, *options.mmsi}
         self._keeps_stations = "not_a_ship" in options.keep
         self.renumbered: dict[int, int] = {}  # former MMSI: the one in use
-        if reports is not None and "changed_mmsi" not in options.keep:
-            self.renumbered = find_renumbered(self.statics, reports, self._named)
+        if periods_of and "changed_mmsi" not in options.keep:
+            self.renumbered = find_renumbered(self.statics, periods_of, self._named)
         for former, mmsi in self.renumbered.items():
             claims[mmsi] += claims[former]
             name, joint = self.statics[mmsi].name, settle(claims[mmsi])

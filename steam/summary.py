@@ -8,9 +8,9 @@ import numpy as np
 
 from grids.raster import Raster
 from steam.accounting import doubts_about
-from steam.decoding import Decoded
 from steam.engine import Totals
 from steam.gridding import Gridding
+from steam.lots import Decoded
 from steam.options import Options
 from steam.result_files import FORMAT_VERSION
 from steam.tracking import Extent

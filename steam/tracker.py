@@ -87,6 +87,17 @@ class Tracker:
             setattr(self, name, arrays[name.lstrip("_")])
         return self
 
+    def include(self, arrays: Mapping[str, np.ndarray]) -> None:
+        """Add the counts of a finished tracker of other vessels. Their rows come after ours."""
+        rows = np.where(arrays["rows"] == _EXCLUDED, _EXCLUDED, arrays["rows"] + len(self.mmsi))
+        for name in ("_heard", "_rows", "_excluded_reports", "mmsi", "counts", "last_fixes"):
+            own, more = getattr(self, name), rows if name == "_rows" else arrays[name.lstrip("_")]
+            setattr(self, name, np.concatenate([own, more], dtype=own.dtype))
+        check_vessels(len(self._heard), self._max_vessels)
+        order = self._heard.argsort()
+        self._heard, self._rows = self._heard[order], self._rows[order]
+        self._excluded_reports = self._excluded_reports[order]
+
     def excluded(self) -> dict[str, Counter[int]]:
         """By reason, the reports of each MMSI that was left out."""
         by_reason: dict[str, Counter[int]] = defaultdict(Counter)

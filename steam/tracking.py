@@ -1,46 +1,53 @@
-"""The second pass: legs filed by hour, and the area and period that hold them."""
+"""Legs filed by hour, and the area and period that hold them."""
 
 from collections.abc import Callable, Iterable, Iterator
+from typing import Self
 
 import numpy as np
 
 from grids.raster import Box
-from ingest.store import Filed, HourlyStore, file_by_hour
+from ingest.store import Filed, HourlyStore, StoredRecords, file_by_hour
 from kernels.extent import CORNER, widen_extent
 from kernels.records import HOUR_MS, LEG
 from steam.options import Options
-from steam.workers import Workers
+from steam.work.workers import Workers
 
 
 class Extent:
     """The area and the period that hold some legs."""
 
     def __init__(self, legs: np.ndarray) -> None:
-        self._corners = np.array([(np.inf,) * 4, (-np.inf,) * 4], CORNER)
-        widen_extent(legs, self._corners)
+        self.corners = np.array([(np.inf,) * 4, (-np.inf,) * 4], CORNER)
+        widen_extent(legs, self.corners)
+
+    @classmethod
+    def of_corners(cls, corners: np.ndarray) -> Self:
+        extent = cls(np.zeros(0, LEG))
+        extent.corners = corners
+        return extent
 
     def include(self, other: "Extent") -> None:
-        least, most = self._corners.view(float).reshape(2, -1)
-        other_least, other_most = other._corners.view(float).reshape(2, -1)
+        least, most = self.corners.view(float).reshape(2, -1)
+        other_least, other_most = other.corners.view(float).reshape(2, -1)
         np.minimum(least, other_least, out=least)
         np.maximum(most, other_most, out=most)
 
     def set_period(self, options: Options) -> None:
         """An edge that the options give wins."""
         is_given = options.start is not None, options.end is not None
-        self._corners["time_ms"] = np.where(is_given, options.period_ms, self._corners["time_ms"])
+        self.corners["time_ms"] = np.where(is_given, options.period_ms, self.corners["time_ms"])
 
     @property
     def period_ms(self) -> tuple[int, int]:
-        first_ms, last_ms = self._corners["time_ms"]
+        first_ms, last_ms = self.corners["time_ms"]
         return int(first_ms), int(last_ms)
 
     @property
     def box(self) -> Box:
         """Across the antimeridian where that makes it much narrower, and holds every leg whole."""
-        west, east = self._corners["lon_deg"].tolist()
-        south, north = self._corners["lat_deg"].tolist()
-        pacific_west, pacific_east = self._corners["pacific_lon_deg"].tolist()
+        west, east = self.corners["lon_deg"].tolist()
+        south, north = self.corners["lat_deg"].tolist()
+        pacific_west, pacific_east = self.corners["pacific_lon_deg"].tolist()
         if east - west <= 180:
             return Box(west, south, east, north)
         if pacific_east - pacific_west <= 180:
@@ -89,7 +96,7 @@ def file_legs(
     return extent
 
 
-def legs_of(store: HourlyStore, is_wanted: np.ndarray, options: Options) -> Iterator[np.ndarray]:
+def legs_of(store: StoredRecords, is_wanted: np.ndarray, options: Options) -> Iterator[np.ndarray]:
     """The stored legs of some vessels, each once."""
     for hour in store.hours():
         legs = store.read([hour])

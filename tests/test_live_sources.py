@@ -19,7 +19,7 @@ from ingest.feeds.addresses import open_feed
 from ingest.feeds.feed import Chunk, Listener
 from ingest.feeds.inbox import Inbox
 from ingest.feeds.lines import LineDecoder
-from steam.live.recorder import reading_settings
+from steam.decoding import reading_settings
 from steam.options import Options
 from tests import archive_files as files
 from tests.live_support import (

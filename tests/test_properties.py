@@ -15,7 +15,7 @@ from pytest import approx
 from steam.options import Options
 from steam.pipeline import run_inventory
 from steam.progress import Progress
-from steam.workers import BatchSizes
+from steam.work.workers import BatchSizes
 from tests import plain_model
 from tests.support import HOUR, MMSI, SPHERE, T0, Fix, cell_kg, only_vessel, run, write_log
 from tests.wave_files import write_waves

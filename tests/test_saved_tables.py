@@ -17,7 +17,7 @@ from kernels.records import NO_TIME
 from steam.options import Options
 from steam.pipeline import run_inventory
 from steam.progress import Progress
-from steam.workers import BatchSizes
+from steam.work.workers import BatchSizes
 from tests import archive_files as files
 from tests.support import assert_refused, only_vessel, rejected, run_on
 

@@ -11,6 +11,7 @@ from steam.commands.shared import (
     print_warnings,
     quiet_option,
     reading_options,
+    scheduler_option,
 )
 
 
@@ -18,6 +19,7 @@ from steam.commands.shared import (
 @click.option("--out", metavar="FILE", required=True, help="The CSV file, or a folder for it.")
 @model_options
 @reading_options
+@scheduler_option
 @quiet_option
 def ships(inputs: tuple[str, ...], out: str, config: str | None, quiet: bool, **given: Any) -> None:
     """Write the fleet as a register, the largest emitters first.

@@ -17,6 +17,7 @@ from steam.commands.shared import (
     quiet_option,
     reading_options,
     report_option,
+    scheduler_option,
     split_options,
 )
 
@@ -48,6 +49,7 @@ from steam.commands.shared import (
     "--max-grid-gb", metavar="GB", type=float, help="Largest grid, uncompressed.  [default: 250]"
 )
 @reading_options
+@scheduler_option
 @quiet_option
 def run(inputs: tuple[str, ...], config: str | None, quiet: bool, **given: Any) -> None:
     """Turn AIS into an emission inventory.

@@ -85,6 +85,7 @@ reading_options = together(
         metavar="DIR",
         help="For temporary data.  [default: beside the results]",
     ),
+    click.option("--cache", metavar="DIR", help="Keep decoded inputs here, for later runs."),
 )
 ships_option = click.option(
     "--ships",
@@ -159,6 +160,9 @@ config_option = click.option(
     "--config", metavar="FILE", help="The model's parameters and factor tables, as TOML."
 )
 json_option = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
+scheduler_option = click.option(
+    "--scheduler", metavar="ADDRESS", help="Work on this Dask cluster, such as tcp://HOST:8786."
+)
 quiet_option = click.option("--quiet", "-q", is_flag=True, help="Print only warnings and errors.")
 
 

@@ -61,6 +61,12 @@ class Observer:
         self._sailed, self._ranges = arrays["sailed"], arrays["ranges"]
         return self
 
+    def include(self, arrays: Mapping[str, np.ndarray], first_row: int) -> None:
+        """Put the `arrays` of an observer of other vessels in the rows from this one."""
+        rows = slice(first_row, first_row + len(arrays["ranges"]))
+        self._make_room(rows.stop)
+        self._sailed[rows], self._ranges[rows] = arrays["sailed"], arrays["ranges"]
+
     def select(self, rows: np.ndarray) -> "Observer":
         """A copy with these vessels alone."""
         self._make_room(int(rows.max(initial=0)) + 1)

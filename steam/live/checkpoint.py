@@ -8,6 +8,7 @@ import msgspec
 import numpy as np
 
 from kernels.errors import InputError
+from kernels.records import as_records
 from steam.live.ledger import FinalDays, Ledger
 from steam.live.traffic import Notes, Snapshot
 from steam.options import Options
@@ -67,7 +68,7 @@ def read_checkpoint(path: Path, options: Options) -> Checkpoint:
             version = msgspec.json.decode(text, type=_Version).format_version
             if version <= FORMAT_VERSION:
                 description = msgspec.json.decode(text, type=_Description)
-                arrays = {name: _as_records(file[name]) for name in file}
+                arrays = {name: as_records(file[name]) for name in file}
     except (zipfile.BadZipFile, ValueError, KeyError, EOFError) as error:
         raise InputError(f"{path}: is damaged. {_WAY_OUT}") from error
     if version > FORMAT_VERSION:
@@ -75,14 +76,6 @@ def read_checkpoint(path: Path, options: Options) -> Checkpoint:
     _check_options(description.options, options, path.parents[1])
     ledger = Ledger(description.final_days, arrays["final_by_vessel"], arrays["final_gap_filled"])
     return Checkpoint(Snapshot(description.notes, arrays), ledger)
-
-
-def _as_records(array: np.ndarray) -> np.ndarray:
-    """The file does not keep what `record_dtype` adds, and kernels are compiled for that."""
-    if array.dtype.names is None:
-        return array
-    fields = [(name, array.dtype[name]) for name in array.dtype.names]
-    return array.astype(np.dtype((np.record, fields), align=True))
 
 
 def _check_options(stored: dict[str, Any], options: Options, out: Path) -> None:

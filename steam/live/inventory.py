@@ -19,7 +19,6 @@ from kernels.errors import InputError
 from kernels.records import DAY_MS, HOUR_MS, LEG
 from steam import result_files, summary
 from steam.accounting import account_for, active_vessels, hours_without_data
-from steam.decoding import Decoded
 from steam.engine import Totals
 from steam.findings import write_findings
 from steam.fleet.behaviour import Observer
@@ -30,6 +29,7 @@ from steam.live.leg_files import LegView, by_hour
 from steam.live.model import LiveModel
 from steam.live.running import Baseline, MapLayer
 from steam.live.traffic import Ending, Snapshot
+from steam.lots import Decoded
 from steam.options import Options
 from steam.progress import Progress
 from steam.rasters import fitted_raster
@@ -39,7 +39,7 @@ from steam.splitting import Splitter
 from steam.tracker import Tracker
 from steam.tracking import Extent, fixes_as_legs
 from steam.vessel_table import Vessels
-from steam.workers import Workers
+from steam.work.workers import Workers
 
 _FINAL_STEP = "1h"
 _MAP_HOURS = 24

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from steam.fleet.behaviour import Observer
+from steam.geography import GapRouter
 from steam.live.claims import SaidByVessel, claims_of
 from steam.methods import Method
 from steam.model import open_model
@@ -33,13 +34,16 @@ class LiveModel:
     def __init__(self, options: Options, warn: Callable[[str], None]) -> None:
         self._options, self._model = options, open_model(options, warn)
         self.tables, self._routing = self._model.tables, threading.Lock()
+        self._router = GapRouter(options.geography) if self._model.knows_places else None
 
     def route(self, legs: np.ndarray) -> tuple[np.ndarray, dict[str, float]]:
         """With the counts of their gaps."""
+        if self._router is None:
+            return legs, {}
         with self._routing:
-            before = self._model.bridged_gaps or {}
-            legs = self._model.route(legs)
-            return legs, {k: n - before[k] for k, n in (self._model.bridged_gaps or {}).items()}
+            before = self._router.counts
+            legs = self._router.route(legs)
+            return legs, {name: n - before[name] for name, n in self._router.counts.items()}
 
     def fleet(self, mmsis: Sequence[int], said: SaidByVessel, observer: Observer) -> Fleet:
         roster = Roster(

@@ -4,18 +4,15 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from datetime import UTC
-from pathlib import Path
 
 from ingest.feeds.entries import EntryMaker
 from ingest.feeds.feed import Chunk, Feed, Listener
 from ingest.feeds.inbox import Arrival, Inbox, now_ms
 from ingest.feeds.sockets import StandardInputFeed
 from ingest.journal import Entry
-from ingest.labels import Labels
-from ingest.reading import Settings
+from steam.decoding import reading_settings
 from steam.live.journal import Journal
 from steam.options import Options
-from steam.workers import BatchSizes
 
 _ROUND_S = 0.25
 _SAMPLES = (
@@ -24,19 +21,6 @@ _SAMPLES = (
     b'{"scaled":false,"mmsi":1,"type":5,"lon":1,"lat":1,"shipname":"A"}\n',
     b'{"mmsi":1,"timestampExternal":1,"coordinates":[1,1]}\n',
 )
-
-
-def reading_settings(options: Options) -> Settings:
-    sizes, keeps_stations = BatchSizes(), "not_a_ship" in options.keep
-    return Settings(
-        Path(),
-        Labels(),
-        options.columns,
-        options.date_order,
-        keeps_stations,
-        sizes.text_bytes,
-        sizes.reports,
-    )
 
 
 class Recorder:

@@ -16,7 +16,7 @@ from ingest.text import as_plain_text, cut_at_lines
 from ingest.unpacking import Unpacker
 from kernels.errors import InputError
 from kernels.records import NO_TIME, SECOND_MS
-from steam.live.recorder import reading_settings
+from steam.decoding import reading_settings
 from steam.options import Options
 
 _BLOCK_BYTES = 1 << 16

@@ -16,7 +16,7 @@ from steam.live.model import Fleet, LiveModel
 from steam.live.traffic import LiveTraffic, Taken
 from steam.methods import Method
 from steam.voyages.amounts import WHOLE_EARTH
-from steam.workers import BatchSizes
+from steam.work.workers import BatchSizes
 
 _UNKNOWN = -1
 _MOST_MERGED = 500  # ships that are estimated again while a message waits

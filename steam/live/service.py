@@ -33,9 +33,9 @@ from steam.live.traffic import LiveTraffic, Notes, Snapshot
 from steam.methods import METHODS
 from steam.options import Options
 from steam.preparation import check_grid, open_waves
-from steam.workers import BatchSizes, Workers
+from steam.work.workers import BatchSizes, Workers
 
-_OF_RUNS_ALONE = ("start", "end", "legs", "regions", "ship_totals")
+_OF_RUNS_ALONE = ("start", "end", "legs", "regions", "ship_totals", "scheduler")
 _POLL_S = 0.05
 _FIRST_INTERVAL_S = 1.0  # it doubles from there, so that a new service soon has results
 _REST_PER_WORK = 2  # refreshes take at most a third of the time

@@ -1,9 +1,9 @@
 """The emissions of a whole period on a grid of longitude and latitude that a page can hold."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 import numpy as np
 
@@ -48,6 +48,13 @@ class PeriodMap:
 
     def add_grid(self, species: str, mass_kg: np.ndarray) -> None:
         self._mass_kg[..., self.species.index(species)] += in_blocks(mass_kg, self._shape.factor)
+
+    def arrays(self) -> dict[str, np.ndarray]:
+        return {"mass_kg": self._mass_kg}
+
+    def restore(self, arrays: Mapping[str, np.ndarray]) -> Self:
+        self._mass_kg = arrays["mass_kg"]
+        return self
 
     def field(self) -> Field:
         """Cut to where there are emissions, with a cell to spare."""

@@ -28,7 +28,7 @@ def read_regions(paths: Sequence[str]) -> dict[str, Any]:
     return {name: shapely.union_all(shapes) for name, shapes in parts.items()}
 
 
-def prepare_regions(shapes: Sequence[Any], vessels: int) -> Regions:
+def prepare_regions(shapes: Sequence[Any]) -> Regions:
     regions, cells, edges = np.zeros(len(shapes), REGION), [], []
     first_cell = first_edge = 0
     for number, shape in enumerate(shapes):
@@ -39,8 +39,7 @@ def prepare_regions(shapes: Sequence[Any], vessels: int) -> Regions:
         cells.append(own_cells)
         edges.append(own_edges)
         first_cell, first_edge = first_cell + len(own_cells), first_edge + len(own_edges)
-    has_visited = np.zeros((len(shapes), vessels), bool)
-    return Regions(regions, np.concatenate(cells, dtype=CELL), np.concatenate(edges), has_visited)
+    return Regions(regions, np.concatenate(cells, dtype=CELL), np.concatenate(edges))
 
 
 def _grid_around(shape: Any) -> tuple[float, ...]:

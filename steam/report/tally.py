@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -22,6 +22,7 @@ from steam.result_tables import Rows
 from steam.splitting import Splitter, modes_of
 
 _MIXED_AT_ONCE = 1 << 14
+_SAVED = ("by_mode_kg", "by_region", "has_visited")
 _REGION_AMOUNTS = ("hours", "distance_nm", "main_kwh", "aux_kwh")
 
 
@@ -37,6 +38,43 @@ class Counted(NamedTuple):
     by_mode_kg: np.ndarray  # without the mixed spans
     mixed: Mixed
     by_region: np.ndarray
+    visits: tuple[np.ndarray, np.ndarray]  # pairs of a region and a vessel that was in it
+
+
+class Counting:
+    """The engine's part of the tally. It holds no state."""
+
+    def __init__(self, method: Method, regions: Mapping[str, Any]) -> None:
+        names, self.modes = method.amounts.names or (), modes_of(method.amounts)
+        hours = ("hours", *(f"{mode}_hours" for mode in self.modes[1:]))
+        self._hour_columns, self._species = np.array(list(map(names.index, hours))), method.species
+        self._regions = None
+        if regions:
+            from steam.report.regions import prepare_regions
+
+            self._regions = prepare_regions(list(regions.values()))
+
+    def count(
+        self,
+        spans: np.ndarray,
+        seas: np.ndarray,
+        amounts: np.ndarray,
+        to_vessels: np.ndarray,
+        window: Window,
+    ) -> Counted:
+        by_mode_kg = np.zeros((len(self.modes), len(self._species)))
+        rows = np.empty(len(spans), np.int64)
+        rows = rows[: sum_by_mode(to_vessels, amounts, self._hour_columns, by_mode_kg, rows)]
+        mixed = Mixed(spans[rows], seas[rows], amounts[rows] * to_vessels["share"][rows, None])
+        if self._regions is None:
+            return Counted(by_mode_kg, mixed, amounts[:0].copy(), (rows[:0], rows[:0]))
+        from kernels.regions import sum_by_region
+
+        by_region = np.zeros((len(self._regions.regions), amounts.shape[1]))
+        has_visited = np.zeros((len(by_region), len(spans)), bool)
+        sum_by_region(spans, amounts, window, self._regions, by_region, has_visited)
+        regions, visitors = np.divmod(np.flatnonzero(has_visited), len(spans) or 1)
+        return Counted(by_mode_kg, mixed, by_region, (regions, spans["vessel"][visitors]))
 
 
 class Tally:
@@ -49,38 +87,27 @@ class Tally:
         ship_totals: ShipTotals | None,
     ) -> None:
         self._method, self.period_map, self._ship_totals = method, period_map, ship_totals
-        self.timeline, self._names = Timeline(method, period_ms), method.amounts.names or ()
-        self._modes = modes_of(method.amounts)
-        hours = ("hours", *(f"{mode}_hours" for mode in self._modes[1:]))
-        self._hour_columns = np.array(list(map(self._names.index, hours)))
+        self.timeline, self.counting = Timeline(method, period_ms), Counting(method, regions)
+        self._modes, self._region_names = self.counting.modes, list(regions)
         self._splitter = Splitter(method, np.zeros(0, bool), [MODE], ())
         self._by_mode_kg = np.zeros((len(self._modes), len(method.species)))
         self._mixed: list[Mixed] = []
-        self._region_names, self._regions = list(regions), None
-        self._by_region = np.zeros((len(regions), len(self._names)))
-        if regions:
-            from steam.report.regions import prepare_regions
+        self._by_region = np.zeros((len(regions), len(method.amounts.names or ())))
+        self._has_visited = np.zeros((len(regions), len(method.ships)), bool)
 
-            self._regions = prepare_regions(list(regions.values()), len(method.ships))
+    @property
+    def parts(self) -> list[Any]:
+        """Itself and whatever else holds sums, for a checkpoint."""
+        return [self, self.timeline, *filter(None, [self.period_map, self._ship_totals])]
 
-    def count(
-        self,
-        spans: np.ndarray,
-        seas: np.ndarray,
-        amounts: np.ndarray,
-        to_vessels: np.ndarray,
-        window: Window,
-    ) -> Counted:
-        """Safe on any thread."""
-        by_mode_kg, by_region = np.zeros_like(self._by_mode_kg), np.zeros_like(self._by_region)
-        rows = np.empty(len(spans), np.int64)
-        rows = rows[: sum_by_mode(to_vessels, amounts, self._hour_columns, by_mode_kg, rows)]
-        if self._regions:
-            from kernels.regions import sum_by_region
+    def arrays(self) -> dict[str, np.ndarray]:
+        self._share_out_mixed()
+        sums = self._by_mode_kg, self._by_region, self._has_visited
+        return dict(zip(_SAVED, sums, strict=True))
 
-            sum_by_region(spans, amounts, window, self._regions, by_region)
-        mixed = Mixed(spans[rows], seas[rows], amounts[rows] * to_vessels["share"][rows, None])
-        return Counted(by_mode_kg, mixed, by_region)
+    def restore(self, arrays: Mapping[str, np.ndarray]) -> Self:
+        self._by_mode_kg, self._by_region, self._has_visited = (arrays[name] for name in _SAVED)
+        return self
 
     def add(self, emitted: Emitted, on_grid: Deposits) -> None:
         """A window's results, in order of time."""
@@ -89,9 +116,10 @@ class Tally:
             self._ship_totals.add(emitted.start_ms, emitted.by_vessel)
         if self.period_map:
             self.period_map.add(on_grid)
-        for by_mode_kg, mixed, by_region in emitted.counted:
+        for by_mode_kg, mixed, by_region, visits in emitted.counted:
             self._by_mode_kg += by_mode_kg
             self._by_region += by_region
+            self._has_visited[visits] = True
             self._mixed += [mixed] if len(mixed.spans) else []
         if sum(len(each.spans) for each in self._mixed) >= _MIXED_AT_ONCE:
             self._share_out_mixed()
@@ -120,11 +148,9 @@ class Tally:
         return {mode: dict(zip(names, masses_kg, strict=True)) for mode, masses_kg in rows}
 
     def region_rows(self) -> Rows:
-        if self._regions is None:
-            return []
         names = (*_REGION_AMOUNTS, *(f"{name}_kg" for name in self._method.species))
         sums = self._by_region.view(self._method.amounts).ravel()
-        vessels = self._regions.has_visited.sum(axis=1).tolist()
+        vessels = self._has_visited.sum(axis=1).tolist()
         return [
             {"region": region, "vessels": count, **{name: float(own[name]) for name in names}}
             for region, count, own in zip(self._region_names, vessels, sums, strict=True)

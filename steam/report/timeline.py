@@ -1,8 +1,8 @@
 """Emissions and ships over time, whatever the grid's step; and each ship's days or months."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pyarrow as pa
@@ -46,6 +46,14 @@ class Timeline:
         sums[:2] = np.count_nonzero(self._last_ticks == tick, axis=1)
         sums[2:] += by_vessel.amounts.sum(axis=0)[self._columns]
 
+    def arrays(self) -> dict[str, np.ndarray]:
+        """Between two hours, when no tick is open."""
+        return {"ticks": np.array(list(self._sums)), "sums": np.array(list(self._sums.values()))}
+
+    def restore(self, arrays: Mapping[str, np.ndarray]) -> Self:
+        self._sums = dict(zip(arrays["ticks"].tolist(), arrays["sums"], strict=True))
+        return self
+
     def rows(self) -> Iterator[dict[str, Any]]:
         first_ms, last_ms = self._period_ms
         nothing = np.zeros(2 + len(self._names))
@@ -82,6 +90,15 @@ class ShipTotals:
             self._period = period
         amounts = np.ascontiguousarray(by_vessel.amounts[:, self._columns])
         add_to_rows(self._sums, by_vessel.slots // 2, amounts)
+
+    def arrays(self) -> dict[str, np.ndarray]:
+        written = np.frombuffer(self._path.read_bytes(), np.uint8)
+        return {"period": np.array(self._period), "sums": self._sums, "written": written}
+
+    def restore(self, arrays: Mapping[str, np.ndarray]) -> Self:
+        self._period, self._sums = str(arrays["period"]), arrays["sums"]
+        self._path.write_bytes(arrays["written"].data)
+        return self
 
     def flush(self) -> None:
         rows = self._order[self._sums[self._order].any(axis=1)]

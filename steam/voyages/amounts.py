@@ -1,22 +1,19 @@
 """The amounts of each stage: the engine runs once more, with every stage as a vessel."""
 
 from collections.abc import Sequence
-from contextlib import closing
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from grids.raster import Raster
 from grids.time_axis import TimeAxis
-from ingest.store import Filed, HourlyStore
+from ingest.store import Filed, HourlyStore, StoredRecords
 from kernels.records import LEG
 from steam.engine import Totals
 from steam.gridding import Gridding
 from steam.methods import Method
-from steam.progress import Progress
 from steam.voyages.stages import Stage
-from steam.workers import Workers
+from steam.work.site import Site
 
 WHOLE_EARTH = Raster(west_deg=-180.0, south_deg=-90.0, resolution_deg=360.0, columns=1, rows=1)
 
@@ -45,24 +42,23 @@ class _ByStage:
         return self._method.emit(spans, seas)
 
 
-def add_up_stages(
-    stages: Sequence[Stage], run: Gridding, scratch: Path, workers: Workers, progress: Progress
-) -> StageAmounts:
+def add_up_stages(stages: Sequence[Stage], run: Gridding, site: Site) -> StageAmounts:
     vessels = np.array([stage.vessel for stage in stages])
     keys = _keys(vessels, np.array([stage.from_ms for stage in stages]))
     start_ms, end_ms = np.full(len(stages), np.iinfo(np.int64).max), np.zeros(len(stages), np.int64)
     method, period_ms = _ByStage(run.method, vessels), run.axis.period_ms
     totals = Totals(method, len(stages))
-    with closing(HourlyStore(LEG, scratch)) as store:
-        for hour in run.legs.hours():
-            legs = run.legs.read([hour])
-            rows = keys.searchsorted(_keys(legs["vessel"], legs["start_ms"]), "right") - 1
-            np.minimum.at(start_ms, rows, legs["start_ms"])
-            np.maximum.at(end_ms, rows, legs["end_ms"])
-            legs["vessel"] = rows
-            store.append(Filed(legs, {hour: len(legs)}))
-        axis = TimeAxis.covering("total", *period_ms)
-        Gridding(store, method, run.waves, WHOLE_EARTH, axis).add_up(totals, workers, progress)
+    store = HourlyStore(site.new_spool())
+    for hour in run.legs.hours():
+        legs = run.legs.read([hour])
+        rows = keys.searchsorted(_keys(legs["vessel"], legs["start_ms"]), "right") - 1
+        np.minimum.at(start_ms, rows, legs["start_ms"])
+        np.maximum.at(end_ms, rows, legs["end_ms"])
+        legs["vessel"] = rows
+        store.append(Filed(legs, {hour: len(legs)}))
+    by_stage, axis = StoredRecords(LEG, [store.part()]), TimeAxis.covering("total", *period_ms)
+    gridding = Gridding(by_stage, method, run.waves, WHOLE_EARTH, axis)
+    gridding.add_up(totals, site.workers, site.progress)
     gap_hours = totals.gap_filled_by_vessel["hours"]
     return StageAmounts(
         totals.by_vessel, gap_hours, start_ms.clip(*period_ms), end_ms.clip(*period_ms)

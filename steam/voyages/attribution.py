@@ -8,7 +8,6 @@ from steam.gridding import Gridding
 from steam.guidebook import reporting
 from steam.model import PaperModel
 from steam.options import Options
-from steam.progress import Progress
 from steam.result_tables import columns_of, write_csv
 from steam.summary import middle_year
 from steam.tables.factors import FactorTables
@@ -16,7 +15,7 @@ from steam.traffic import Traffic
 from steam.voyages.amounts import add_up_stages
 from steam.voyages.stages import find_stages
 from steam.voyages.tables import Attribution, Itineraries
-from steam.workers import Workers
+from steam.work.site import Site
 
 _MILITARY_AIS_TYPE = 35
 
@@ -33,13 +32,12 @@ def write_voyages(
     options: Options,
     model: PaperModel,
     traffic: Traffic,
-    workers: Workers,
-    progress: Progress,
+    site: Site,
 ) -> dict[str, Any]:
     """Returns their part of the summary."""
     ships = run.method.ships
     stages = find_stages(run.legs, ships, model.harbours)
-    amounts = add_up_stages(stages, run, Path(options.scratch or folder), workers, progress)
+    amounts = add_up_stages(stages, run, site)
     types = (traffic.roster.static_of(ship.mmsi).ais_type for ship in ships)
     military = {vessel for vessel, code in enumerate(types) if code == _MILITARY_AIS_TYPE}
     rules = Attribution(options.country, options.calls.unseen_ports == "abroad", military)
