@@ -13,7 +13,7 @@ const BREAKDOWNS = {
   ship_type: { title: "Ship type", label: inWords, isRanked: true },
   flag: { title: "Flag state", label: (code) => data.countries[code] ?? code, isRanked: true, note: "By the MMSI." },
   size_gt: {
-    title: "Size, gross tons",
+    title: "Gross tonnage",
     label: (sizes) => sizes.replace(/\d+/g, (gt) => count(Number(gt))),
     note: "Estimated where no register gives it.",
   },
@@ -39,6 +39,7 @@ function showHead() {
   ];
   part("warnings").hidden = !warnings.length;
   part("warnings").append(...warnings.map((text) => element("div", "", text)));
+  part("citation").hidden = !data.method.startsWith("steam");
   const others = data.inputs.count - data.inputs.first.length;
   part("origin").textContent = `Made by steam-ais ${data.version} from ` +
     `${data.inputs.first.map((path) => path.split(/[\\/]/).at(-1)).join(", ")}` +
