@@ -33,7 +33,7 @@ def parse_number(cell: object, decimal_mark: str | None) -> float:
         raise ValueError(f"{cell!r} is not a number. Write digits only, or leave the cell empty")
     if not isinstance(cell, str):
         return float(text)
-    if _COULD_BE_THOUSANDS.fullmatch(text):
+    if _COULD_BE_THOUSANDS.fullmatch(text.lstrip("+-") if decimal_mark else text):
         if decimal_mark is None:
             raise ValueError(
                 f"{cell!r} may hold a decimal mark or a thousands separator. "

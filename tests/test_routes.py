@@ -103,7 +103,8 @@ def test_voyages_are_cut_to_the_area_gridded_and_grouped(tmp_path):
     drawn = lines(tmp_path, south=[(-30.5, 40), (-30.5, 42)], north=[(-30.5, 42), (-30.5, 46)])
     area = write_areas(tmp_path / "area.geojson", (shapely.box(-32, 41, -29, 44), {}))
     voyages = [
-        SHIP | {"route": "south + north", "count": 10, "flag": "NL", "region": "Rijnmond"},
+        SHIP | {"route": "south + north", "count": 6, "flag": "NL", "region": "Rijnmond"},
+        SHIP | {"route": "south + north", "count": 4, "flag": "NL", "region": "RIJNMOND"},
         SHIP | {"route": "South", "mmsi": MMSI},
     ]
     grid = {"bbox": (-31, 41, -30, 43), "resolution": 1}

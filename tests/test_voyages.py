@@ -170,6 +170,12 @@ def test_a_real_harbour_with_ports_of_ones_own(shared):
     assert ports["GUNVOR MAERSK"] == "Elizabeth Marine Terminal"
 
 
+def test_ports_in_the_west_may_have_decimal_commas(tmp_path):
+    (tmp_path / "ports.csv").write_text("name;country;lon;lat\nRed Hook;US;-74,012;40,683\n")
+    (port,) = user_ports(str(tmp_path / "ports.csv"))
+    assert (port.lon_deg, port.lat_deg) == (-74.012, 40.683)
+
+
 def test_the_world_port_index_is_read_as_it_is_published(shared):
     ports = {port.name: port for port in user_ports(str(shared / "areas/nga_world_port_index.csv"))}
     assert ports["Rotterdam"][2:4] == ("NL", "NLRTM")

@@ -118,9 +118,11 @@ def _details(sailings: Sequence[Sailing], ships: Sequence[Ship], found: Emission
 def _groups(details: Rows, species: Sequence[str]) -> Rows:
     amounts = ["distance_nm", *(f"{name}_kg" for name in species)]
     sums: dict[tuple[int, int, str], np.ndarray] = defaultdict(lambda: np.zeros(len(amounts)))
+    first_spellings: dict[tuple[str, str], str] = {}
     for row in details:
         for order, by in enumerate(_GROUPINGS):
-            group = "all" if by == "all" else row[by] or "unknown"
+            written = "all" if by == "all" else row[by] or "unknown"
+            group = first_spellings.setdefault((by, written.casefold()), written)
             sums[order, row["year"], group] += [row[name] for name in amounts]
     return [
         {"by": _GROUPINGS[order], "year": year, "group": group}
