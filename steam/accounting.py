@@ -1,6 +1,7 @@
 """What became of every record, and the faults that were found on the way."""
 
 from collections import Counter
+from collections.abc import Iterable
 from typing import Any, Protocol
 
 import numpy as np
@@ -34,7 +35,8 @@ _REJECTED_BY_TRACKS = {
 }
 _DOUBTFUL_REASONS = ("no_time", "bad_checksum", "malformed", "position_jump", "queue_full", "late")
 _LATE_MS = HOUR_MS  # ships send their static data every six minutes
-_STATIONS_LISTED = 1000
+_STATIONS_LISTED, _SILENCES_LISTED = 1000, 3
+_NOTABLE_SHARED = 0.1  # of the vessels
 _NOTABLE_SHARE = 0.2  # of position reports lost to one fault
 
 
@@ -99,7 +101,23 @@ def _faults(traffic: Traffic, is_shown: np.ndarray) -> dict[str, Any]:
     }
 
 
-def doubts_about(account: dict[str, Any]) -> list[str]:
+def hours_without_data(hours_heard: Iterable[int], period_ms: tuple[int, int]) -> dict[str, Any]:
+    """The hours on the clock in which no position came from anywhere, and their longest runs."""
+    first, end = period_ms[0] // HOUR_MS, max(period_ms[1] - 1, period_ms[0]) // HOUR_MS + 1
+    heard = np.array([first - 1, *sorted(h for h in hours_heard if first <= h < end), end])
+    starts, lengths = heard[:-1] + 1, np.diff(heard) - 1
+    longest = [n for n in np.argsort(-lengths, kind="stable")[:_SILENCES_LISTED] if lengths[n]]
+    return {
+        "count": int(lengths.sum()),
+        "of": end - first,
+        "longest": [
+            {"start": f"{np.datetime64(int(starts[n]), 'h')}:00:00Z", "hours": int(lengths[n])}
+            for n in longest
+        ],
+    }
+
+
+def doubts_about(account: dict[str, Any], vessels: int) -> list[str]:
     """Signs that the input was not read as it was meant."""
     used, rejected = account["records"]["positions"], account["records"]["rejected"]
     doubts = [
@@ -116,6 +134,11 @@ def doubts_about(account: dict[str, Any]) -> list[str]:
         doubts.append(
             f"{wrong:,} of {used:,} fixes have a speed that their positions contradict. If speeds "
             "are not in knots, leave them all out with --columns speed="
+        )
+    if (shared := account["faults"].get("shared_mmsi", 0)) > max(2, _NOTABLE_SHARED * vessels):
+        doubts.append(
+            f"{shared:,} of {vessels:,} vessels were in two places at once, and count twice. If "
+            "inputs overlap, check that their clocks and time zones agree."
         )
     return doubts
 

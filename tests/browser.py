@@ -31,7 +31,7 @@ def opened(browser, url, size=DESKTOP):
         page.goto(url)
         yield page
         assert page.evaluate("document.documentElement.scrollWidth") <= size["width"]
-    assert not errors
+    assert not errors, errors
     assert all(each.startswith((url, "data:")) for each in requests), requests
 
 
@@ -39,3 +39,22 @@ def keep_screenshot(page, name):
     """Set SCREENSHOTS to a folder to look at them."""
     if folder := os.environ.get("SCREENSHOTS"):
         page.screenshot(path=Path(folder) / f"{name}.png", full_page=True)
+
+
+def share_of_map(page, colour):
+    """The share of the map that has this colour, or any that is not grey or blue."""
+    return page.evaluate(
+        """(colour) => {
+          const canvas = document.querySelector(".map canvas");
+          const pen = new OffscreenCanvas(canvas.width, canvas.height).getContext("2d");
+          pen.drawImage(canvas, 0, 0);
+          const { data } = pen.getImageData(0, 0, canvas.width, canvas.height);
+          let found = 0;
+          for (let at = 0; at < data.length; at += 4) {
+            const [red, green, blue] = data.slice(at, at + 3);
+            found += colour ? `${red},${green},${blue}` === colour : red > blue + 60;
+          }
+          return found / (data.length / 4);
+        }""",
+        colour,
+    )
