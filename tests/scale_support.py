@@ -61,7 +61,8 @@ def assert_same_results(one, other):
         summary["options"] = {
             k: v for k, v in summary["options"].items() if k not in WITHOUT_EFFECT
         }
-    assert _leaves(summaries[0]) == approx(_leaves(summaries[1]), rel=1e-9)
+    ours, theirs = map(_leaves, summaries)
+    assert ours == {k: approx(v, rel=1e-9) if type(v) is float else v for k, v in theirs.items()}
     for path in one.glob("*.csv"):
         tables = pd.read_csv(path), pd.read_csv(other / path.name)
         pd.testing.assert_frame_equal(*tables, rtol=1e-9, atol=0, obj=path.name)

@@ -164,7 +164,7 @@ def test_a_cached_file_with_no_ais_is_still_refused_when_it_is_named(tmp_path, o
     (tmp_path / "ais/notes.txt").write_text("From the harbour office\n")
     for _ in range(2):
         assert "Skipped ais/notes.txt" in command("inspect", "ais", "--cache", "cache").stderr
-    assert_refused(tmp_path, ["ais/buoy.log", "ais/notes.txt", "--cache", "cache"], "notes.txt")
+    assert_refused(tmp_path, ["ais/before.log", "ais/notes.txt", "--cache", "cache"], "notes.txt")
 
 
 @pytest.mark.parametrize("form", ["simulated.nmea", "ais", "decoded.parquet"])

@@ -31,6 +31,7 @@ _TANKERS = ("oil_tanker", "chemical_tanker", "gas_carrier")
 _MOST_ANCHORING = 2.0  # a report that needs more than this factor, either way, is more likely wrong
 _ANCHORING_ROUNDS = 12
 _FITTED_M = (60.0, 100.0)  # a class's power factor comes in between these lengths
+_refitting = threading.Lock()  # not a method's own, as that is pickled for a cluster
 
 
 class SteamParameters(OperationParameters, frozen=True, forbid_unknown_fields=True):
@@ -72,7 +73,6 @@ class Steam(OperationMethod):
             InlandVessels(fleet, self._setting.tables, self._waterways) if inland else None
         )
         self._fleets_by_year: dict[int, Fleet] = {}
-        self._lock = threading.Lock()
 
     def _nox_tier(self, ship: Ship) -> str:
         return "inland" if self._is_inland(ship) else super()._nox_tier(ship)
@@ -92,7 +92,7 @@ class Steam(OperationMethod):
 
     def _fleet_in(self, year: int, inland: InlandVessels) -> Fleet:
         """With the engines that inland vessels of unknown age have in that year."""
-        with self._lock:
+        with _refitting:
             if year not in self._fleets_by_year:
                 machinery, records = self._machinery, self._fleet.ships.copy()
                 records["main"][inland.rows] = [

@@ -14,6 +14,7 @@ from steam.methods.operation import Limits, Setting
 from steam.scenarios.measures import Measure, ScenarioParameters, SpeedLimit
 
 Emit = Callable[[np.ndarray, np.ndarray], np.ndarray]
+_refitting = threading.Lock()  # not a method's own, as that is pickled for a cluster
 
 
 class Scenario:
@@ -48,7 +49,6 @@ class ScenarioMethod:
         for ship, is_chosen in zip(base.ships, self._is_chosen.T, strict=True):
             ship.measures = tuple(labels[is_chosen].tolist())
         self._variants: dict[tuple[int, ...], Method] = {(): base}
-        self._lock = threading.Lock()
 
     def emit(self, spans: np.ndarray, seas: np.ndarray) -> np.ndarray:
         return self._emit(spans, seas, 0, ())
@@ -74,7 +74,7 @@ class ScenarioMethod:
 
     def _variant(self, taken: tuple[int, ...]) -> Method:
         """The base method with some measures, for the ships that all of them choose."""
-        with self._lock:
+        with _refitting:
             if taken not in self._variants:
                 ships, measures = list(self.ships), [self._scenario.measures[i] for i in taken]
                 for row in np.flatnonzero(self._is_chosen[list(taken)].all(axis=0)):

@@ -16,6 +16,7 @@ from steam.work.fingerprints import code_fingerprint
 from steam.work.workers import Advance, BatchSizes, Item, Job, Outcome, Workers, in_order
 
 try:
+    import cloudpickle
     import distributed
 except ImportError as error:
     raise InputError(
@@ -86,7 +87,7 @@ class Cluster(Workers):
     def _submit(self, work: object, items: Iterable[Any]) -> Iterator[Any]:
         if id(work) not in self._shipped:
             spool = Spool.named_like(self._folder / "task")
-            spool.append(pickle.dumps(work, pickle.HIGHEST_PROTOCOL))
+            spool.append(cloudpickle.dumps(work))
             self._shipped[id(work)] = work, spool.path
         path, code = self._shipped[id(work)][1], code_fingerprint()
         for item in items:
