@@ -1,8 +1,5 @@
 """Our whole job on a SIMULATED day as NOAA's CSV, beside pyarrow only reading that file."""
 
-import json
-import statistics
-import sys
 from pathlib import Path
 
 import numpy as np
@@ -12,19 +9,21 @@ import pyarrow.csv
 import pyarrow.parquet as pq
 
 from benchmarks.harness import (
-    DATA,
     STEAM_AIS,
-    Cost,
+    at_least,
+    at_most,
     describe_machine,
+    in_turns,
     judge,
+    last_summary,
     measure,
+    medians,
     run_job,
+    self_timed,
     simulated_log,
 )
 
-ROUNDS = 5  # all take turns, so that a busy spell slows each
-MIN_ROWS = 10_000_000
-MAX_TIMES_PYARROW = 2
+ROUNDS = 5
 
 # It prints the seconds of the read alone, without the start of Python or the import.
 PYARROW_READ = """
@@ -80,11 +79,6 @@ def write_noaa(decoded: Path, path: Path) -> None:
     path.with_suffix(".part").rename(path)
 
 
-def read_with_pyarrow(path: Path) -> Cost:
-    cost = measure(sys.executable, "-c", PYARROW_READ, path)
-    return cost._replace(seconds=float(cost.output))
-
-
 def main() -> None:
     log = simulated_log(days=1.1, vessels=9000, interval_s=60)
     decoded, table = log.with_name("decoded.parquet"), log.with_name("noaa.csv")
@@ -93,32 +87,20 @@ def main() -> None:
         write_noaa(decoded, table)
     run_job(decoded)  # warms the kernel cache and the page cache
     run_job(table)
-    rows = json.loads((DATA / "results/summary.json").read_text())["records"]["positions"]
+    rows = last_summary()["records"]["positions"]
 
     jobs = {
-        "pyarrow reads the CSV": lambda: read_with_pyarrow(table),
+        "pyarrow reads the CSV": lambda: self_timed(PYARROW_READ, table),
         "steam-ais on the CSV": lambda: run_job(table),
         "steam-ais on the NMEA": lambda: run_job(log),
         "steam-ais on its Parquet": lambda: run_job(decoded),
     }
-    rounds = [{name: job() for name, job in jobs.items()} for _ in range(ROUNDS)]
     print(f"{rows:,} simulated rows, {table.stat().st_size / 1e9:.2f} GB; {describe_machine()}")
-    medians = []
-    for name in jobs:
-        seconds = [each[name].seconds for each in rounds]
-        medians.append(statistics.median(seconds))
-        print(
-            f"{name:26}{medians[-1]:6.1f} s {medians[-1] / medians[0]:5.2f} x pyarrow"
-            f"{max(each[name].peak_mb for each in rounds):6.0f} MB   "
-            f"runs: {', '.join(f'{each:.1f}' for each in seconds)}"
-        )
-    pyarrow_s, csv_s, nmea_s, parquet_s = medians
+    pyarrow_s, csv_s, nmea_s, parquet_s = medians(in_turns(jobs, ROUNDS)).values()
     judge(
-        {
-            f"at least {MIN_ROWS:,} rows": rows >= MIN_ROWS,
-            f"at most {MAX_TIMES_PYARROW} times pyarrow": csv_s <= MAX_TIMES_PYARROW * pyarrow_s,
-            "its own Parquet is read fastest": parquet_s < min(csv_s, nmea_s),
-        }
+        at_least("rows", rows, 10_000_000)
+        | at_most("times pyarrow", csv_s / pyarrow_s, 1.5)
+        | {"its own Parquet is read fastest": parquet_s < min(csv_s, nmea_s)}
     )
 
 

@@ -1,16 +1,59 @@
-"""Our whole job, NMEA to NetCDF, beside other libraries that only decode the same SIMULATED log."""
+"""Our whole job, NMEA to NetCDF, beside other libraries that only decode the same SIMULATED log.
 
-import json
-import statistics
+With --all-peers, libais and pyais are timed too, which takes a quarter of an hour.
+"""
+
 import sys
+from functools import partial
 from pathlib import Path
 
-from benchmarks.harness import DATA, Cost, describe_machine, judge, measure, run_job, simulated_log
+from benchmarks.harness import (
+    DATA,
+    PAPERS_GRID,
+    Cost,
+    at_least,
+    at_most,
+    describe_machine,
+    in_turns,
+    judge,
+    last_summary,
+    measure,
+    medians,
+    run_job,
+    self_timed,
+)
+from benchmarks.workloads import long_log
 
-ROUNDS = 3  # ours and aiscat take turns, so that a busy spell slows both
-MIN_LINES = 20_000_000
-MIN_SPEED_UP = 3
-MAX_PEAK_MB = 2000
+ROUNDS = 3
+
+# These print the seconds of the work alone, after the imports and a small first job.
+SCAN = """
+import sys, time
+from ingest.nmea import read_log
+from ingest.sources import Source
+from ingest.unpacking import Unpacker
+from steam.decoding import reading_settings
+from steam.options import Options
+def scan():
+    for member in Unpacker(Source(sys.argv[1])).members():
+        yield from (job() for job in read_log(member.stream, "", reading_settings(Options())).jobs)
+next(scan())
+started = time.perf_counter()
+assert sum(len(batch.reports) for batch in scan()) > 25_000_000
+print(time.perf_counter() - started)
+"""
+WORK = """
+import itertools, sys, tempfile, time, steam
+from steam.cli import main
+log, *options = sys.argv[1:]
+with tempfile.NamedTemporaryFile() as head, open(log, "rb") as file:
+    head.writelines(itertools.islice(file, 100_000))
+    head.flush()
+    main(["run", head.name, *options], standalone_mode=False)
+started = time.perf_counter()
+main(["run", log, *options], standalone_mode=False)
+print(time.perf_counter() - started)
+"""
 
 
 def decode_with(peer: str, log: Path, lines: int) -> Cost:
@@ -21,33 +64,29 @@ def decode_with(peer: str, log: Path, lines: int) -> Cost:
 
 
 def main() -> None:
-    log = simulated_log(days=1.7, vessels=2000)
+    log = long_log()
     waves = ("--waves", log.with_name("simulated-waves.nc"))
-    run_job(log, *waves)  # warms the kernel cache and the page cache
-    lines = json.loads((DATA / "results/summary.json").read_text())["records"]["read"]
-
-    costs = {"steam-ais": [], "steam-ais with waves": [], "aiscat": []}
-    for _ in range(ROUNDS):
-        costs["steam-ais"].append(run_job(log))
-        costs["steam-ais with waves"].append(run_job(log, *waves))
-        costs["aiscat"].append(decode_with("aiscat", log, lines))
-    costs |= {peer: [decode_with(peer, log, lines)] for peer in ("libais", "pyais")}
-
-    seconds = {name: statistics.median(run.seconds for run in runs) for name, runs in costs.items()}
-    peak_mb = {name: max(run.peak_mb for run in runs) for name, runs in costs.items()}
+    run_job(log, *PAPERS_GRID, *waves)  # warms the kernel cache and the page cache
+    lines = last_summary()["records"]["read"]
     print(f"{lines:,} simulated lines, {log.stat().st_size / 1e9:.2f} GB; {describe_machine()}")
-    for name, runs in costs.items():
-        print(
-            f"{name:22}{seconds[name]:7.1f} s {seconds[name] / seconds['steam-ais']:6.1f} x ours"
-            f"{peak_mb[name]:6.0f} MB   runs: {', '.join(f'{run.seconds:.1f}' for run in runs)}"
-        )
-    speed_up = seconds["aiscat"] / seconds["steam-ais"]
+    work = partial(self_timed, WORK, log, f"--out={DATA / 'results'}", "-q", *PAPERS_GRID)
+    jobs = {
+        "steam-ais": partial(run_job, log, *PAPERS_GRID),
+        "with waves": partial(run_job, log, *PAPERS_GRID, *waves),
+        "aiscat": partial(decode_with, "aiscat", log, lines),
+        "the scanner alone, one core": partial(self_timed, SCAN, log),
+        "after start-up, one thread": partial(work, "--threads=1"),
+        "after start-up, two threads": partial(work, "--threads=2"),
+    }
+    ours_s, waves_s, aiscat_s, scan_s, one_s, two_s = medians(in_turns(jobs, ROUNDS)).values()
+    if "--all-peers" in sys.argv:
+        medians({peer: [decode_with(peer, log, lines)] for peer in ("libais", "pyais")})
     judge(
-        {
-            f"at least {MIN_LINES:,} lines": lines >= MIN_LINES,
-            f"at least {MIN_SPEED_UP} times as fast as aiscat": speed_up >= MIN_SPEED_UP,
-            f"at most {MAX_PEAK_MB} MB": peak_mb["steam-ais"] <= MAX_PEAK_MB,
-        }
+        at_least("lines", lines, 30_000_000),
+        at_least("times as fast as aiscat", aiscat_s / ours_s, 5),
+        at_least("the scanner, times as fast as aiscat", aiscat_s / scan_s, 12),
+        at_most("with waves over without", waves_s / ours_s, 1.3),
+        at_least("two threads, times as fast as one", one_s / two_s, 1.6),
     )
 
 

@@ -1,17 +1,22 @@
-"""The large SIMULATED logs. Each is made once and kept: python -m benchmarks.workloads"""
+"""The large SIMULATED logs. Each is made once and kept."""
 
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from benchmarks.harness import DATA
+from benchmarks.harness import DATA, simulated_log
 from steam.progress import Progress
 from steam.simulator.fleet import SimulatedShip, load_routes, make_fleet
 from steam.simulator.scenario import Scenario
 from steam.simulator.writing import write_simulation
 
 _WORLD_ROUTES, _WORLD_TRIPS = 600, 3000
+
+
+def long_log() -> Path:
+    """Over 30 million lines, as a shore network records them: a report every ten seconds."""
+    return simulated_log(days=2.5, vessels=2000)
 
 
 def baltic(days: float) -> Path:
@@ -48,7 +53,3 @@ def _world_fleet(scenario: Scenario) -> list[SimulatedShip]:
         replace(ship, trip=trips[ship.ship_type][number % len(trips[ship.ship_type])])
         for number, ship in enumerate(make_fleet(scenario))
     ]
-
-
-if __name__ == "__main__":
-    print(baltic(36.5), world(2), baltic(365), sep="\n")

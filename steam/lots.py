@@ -111,7 +111,12 @@ def _lot_of(
         if _suits(lot, sources):
             advance(sum(source.size_bytes or 0 for source in sources))
             return _renamed(lot, sources), True
-    lot = Decoder(checkpoint.new_spool(), options, scratch, workers).decode(sources, advance)
+    spool = checkpoint.new_spool()
+    try:
+        lot = Decoder(spool, options, scratch, workers).decode(sources, advance)
+    except BaseException:
+        spool.path.unlink(missing_ok=True)
+        raise
     if is_in_files:
         checkpoint.save(lot)
     return lot, False
