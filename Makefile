@@ -19,6 +19,7 @@ lint: .venv/has-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 
 fuzz: .venv/has-test  ## The readers and the tracks on mangled input, with bounds checked
 	cache=$$(mktemp -d) && trap 'rm -rf "$$cache"' EXIT && \
@@ -28,16 +29,12 @@ fuzz: .venv/has-test  ## The readers and the tracks on mangled input, with bound
 check-install:  ## Install from a wheel and from a git URL, outside the checkout, and run
 	PYTHON=$(PYTHON) bash .ci/check-install
 
-benchmark: .venv/has-benchmark  ## Takes about half an hour; libais needs a C++ compiler
-	$(BIN)/python -m benchmarks.whole_job
-	$(BIN)/python -m benchmarks.tables
-	$(BIN)/python -m benchmarks.memory
-	$(BIN)/python -m benchmarks.projected
-	$(BIN)/python -m benchmarks.live
+benchmark: .venv/benchmark/created  ## All, or some: make benchmark ONLY="whole_job model"
+	.venv/benchmark/bin/python -m benchmarks $(ONLY)
 
 constraints:  ## Pin the newest versions of everything
 	$(PYTHON) -m venv --clear .venv
-	$(BIN)/python -m pip install --quiet -e '.[test,lint,benchmark]'
+	$(BIN)/python -m pip install --quiet -e '.[test,lint]' aiscat cetos libais
 	$(BIN)/python -m pip freeze --exclude-editable > constraints.txt
 
 clean:
@@ -52,6 +49,14 @@ clean:
 .venv/ioapi/created: .ci/ioapi-requirements.txt
 	$(PYTHON) -m venv $(@D)
 	$(@D)/bin/python -m pip install --quiet --disable-pip-version-check --no-compile -r $<
+	@touch $@
+
+# poeminv needs older date libraries than the tests do. libais needs a C++ compiler.
+.venv/benchmark/created: pyproject.toml constraints.txt
+	$(PYTHON) -m venv $(@D)
+	grep -v -e ^pendulum -e ^python-dateutil constraints.txt > $(@D)/constraints.txt
+	$(@D)/bin/python -m pip install --quiet --disable-pip-version-check \
+		-c $(@D)/constraints.txt -e '.[benchmark]'
 	@touch $@
 
 .venv/has-core: pyproject.toml constraints.txt | .venv/created

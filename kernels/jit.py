@@ -1,8 +1,6 @@
 """How kernels are compiled, cached and given room for their results."""
 
-import contextlib
-import functools
-import re
+import warnings
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
@@ -11,16 +9,34 @@ import numba
 import numpy as np
 from numba.extending import register_jitable
 
+from kernels.caching import drop_if_stale
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Kernels never allocate, so numba's reference counting (_nrt) is off: its atomic operations on
 # every array argument would cost more than the small functions themselves.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False}
+_NO_CACHE = (
+    "steam-ais has nowhere to keep its compiled kernels, so every run compiles them. "
+    "Set NUMBA_CACHE_DIR to a folder that you can write to."
+)
 
 
 def kernel(function: Function) -> Function:
-    """Compile an entry point that Python calls. It releases the GIL and is cached on disk."""
-    return numba.njit(cache=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
+    """Compile an entry point that Python calls. It releases the GIL and is cached on disk.
+
+    The cache is beside the source or, where that is read-only, in the user's cache folder.
+    """
+    compiled = numba.njit(no_cfunc_wrapper=True, **_OPTIONS)(function)
+    if compiled is function:  # the compiler is switched off
+        return function
+    try:
+        compiled.enable_caching()
+    except RuntimeError:
+        warnings.warn(_NO_CACHE, stacklevel=1)
+    else:
+        drop_if_stale(Path(compiled.stats.cache_path), function.__module__.rpartition(".")[2])
+    return compiled
 
 
 def inline(function: Function) -> Function:
@@ -43,32 +59,3 @@ def collect(
         results = np.empty(needed, dtype)
         producer(*arguments, results)
     return results[:needed]
-
-
-def _imported_by(source: Path) -> set[Path]:
-    """The file itself, and every module of this package that it draws on."""
-    found, waiting = {source}, [source]
-    while waiting:
-        imports = re.findall(
-            r"from kernels(?:\.(\w+)| import (\([^)]*|.*))", waiting.pop().read_text("utf-8")
-        )
-        names = re.findall(r"\w+", " ".join(map("".join, imports)))
-        new = set(filter(Path.exists, (source.with_stem(name) for name in names))) - found
-        found |= new
-        waiting += new
-    return found
-
-
-def _drop_stale_cache() -> None:
-    """Numba watches only a kernel's own file, and would miss an edit to a function it inlines."""
-    package = Path(__file__).parent
-    edited = {source: source.stat().st_mtime for source in package.glob("*.py")}
-    last_edit, imported_by = max(edited.values()), functools.cache(_imported_by)
-    for index in package.glob("__pycache__/*.nbi"):
-        with contextlib.suppress(OSError):
-            compiled, source = index.stat().st_mtime, package / f"{index.name.split('.')[0]}.py"
-            if compiled < last_edit and any(compiled < edited[s] for s in imported_by(source)):
-                index.unlink()
-
-
-_drop_stale_cache()

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import atexit
-import os
 import shutil
 import tempfile
 import warnings
@@ -11,10 +10,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, tzinfo
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal, Protocol
+from typing import TYPE_CHECKING, Any, Literal
 
 from kernels.errors import InputError
 from steam import result_files
+from steam.arguments import Input, PathName
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -22,15 +22,6 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from pyproj import CRS
 
-
-class ArrowTable(Protocol):
-    """An Arrow table or reader, or a pandas or Polars DataFrame."""
-
-    def __arrow_c_stream__(self, requested_schema: Any = None) -> Any: ...
-
-
-PathName = str | os.PathLike[str]
-Input = PathName | ArrowTable
 
 _LOADED_UP_TO_BYTES = 256 << 20
 

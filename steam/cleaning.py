@@ -12,9 +12,9 @@ from kernels.records import REPORT
 from steam.accounting import account_for, doubts_about, no_positions
 from steam.lots import plan_lots
 from steam.options import Options
-from steam.preparation import find_inputs, refuse_to_overwrite
+from steam.preparation import find_inputs
 from steam.progress import Progress
-from steam.publishing import file_in, staged
+from steam.publishing import file_in, refuse_to_overwrite, staged
 from steam.summary import iso_time
 from steam.tracking import Extent, fixes_as_legs
 from steam.traffic import Traffic

@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 
 from kernels.errors import InputError
 from steam import result_files
-from steam.api import PathName, Result
+from steam.api import Result
+from steam.arguments import PathName
 from steam.result_tables import Inventory, columns_of, earlier_summary, write_csv
 
 COMPARISON, BY_VESSEL, BY_CELL = "comparison.json", "vessel_changes.csv", "difference.nc"

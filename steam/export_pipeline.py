@@ -16,7 +16,7 @@ from grids.exports.run_grid import RunGrid
 from ingest.sources import expand_home
 from kernels.errors import InputError
 from steam import profiles
-from steam.exporting import PathName
+from steam.arguments import PathName
 from steam.progress import Progress
 from steam.publishing import staged
 from steam.stored_results import open_grid, read_summary

@@ -1,11 +1,10 @@
 """`steam.export`. Heavy modules load on the first call, which keeps `--help` quick."""
 
-import os
 import warnings
 from collections.abc import Iterable
 from typing import Any
 
-PathName = str | os.PathLike[str]
+from steam.arguments import PathName
 
 
 def export(

@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 
 from ingest.sheets import snake_case
 from kernels.errors import InputError
-from steam.fleet.ship_types import SHIP_TYPES
+from steam.tables.ship_types import SHIP_TYPES
 
 FAULTS = (
     "not_a_ship",

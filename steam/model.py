@@ -3,6 +3,7 @@
 import functools
 from collections.abc import Callable, Sequence
 
+from steam.calls.stages import Harbours
 from steam.fleet.assembly import FleetAssembler, Sighting, warn_of_unknown_fuels
 from steam.fleet.behaviour import Observer
 from steam.fleet.listed import ListedShips
@@ -13,14 +14,13 @@ from steam.geography import Places
 from steam.geography.port_list import PortList
 from steam.geography.waterways import Waterways
 from steam.methods import METHODS, Method
-from steam.methods.abatement import load_techniques
 from steam.methods.operation import Setting, open_sea
 from steam.methods.steam2009 import Steam2009
 from steam.options import Options
 from steam.roster import Roster
 from steam.scenarios.method import Scenario
+from steam.tables.abatement import load_techniques
 from steam.tables.factors import load_tables
-from steam.voyages.stages import Harbours
 
 
 class PaperModel:

@@ -22,18 +22,18 @@ from ingest.layouts import parse_columns
 from ingest.sources import expand_home
 from kernels.errors import InputError, unreadable
 from steam import filters
+from steam.calls.parameters import CallParameters
 from steam.geography.parameters import PATH_PARAMETERS, GeographyParameters, InlandParameters
 from steam.geography.port_list import is_country
 from steam.geography.zones import names_a_file
 from steam.methods import METHODS
-from steam.methods.abatement import Technique
 from steam.methods.emep import EmepParameters
 from steam.methods.ems import EmsParameters
 from steam.methods.imo4 import Imo4Parameters
 from steam.methods.steam import SteamParameters
 from steam.methods.steam2009 import Steam2009Parameters
 from steam.scenarios.measures import Measure, ScenarioParameters
-from steam.voyages.parameters import CallParameters
+from steam.tables.abatement import Technique
 
 PathName = Annotated[str, Meta(min_length=1)]
 Mmsi = Annotated[int, Meta(ge=0, lt=1 << 30)]

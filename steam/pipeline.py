@@ -18,7 +18,6 @@ from steam import result_files, summary
 from steam.accounting import account_for, active_vessels, hours_without_data, no_positions
 from steam.engine import Totals
 from steam.findings import write_findings
-from steam.fleet.export import write_register
 from steam.fleet.matching import doubtful_matches
 from steam.following import follow
 from steam.gridding import Gridding, fit_grid
@@ -30,6 +29,7 @@ from steam.options import WITHOUT_EFFECT, Options
 from steam.preparation import Prepared, prepare
 from steam.progress import Progress
 from steam.publishing import file_in, nearest_to, staged
+from steam.register_export import write_register
 from steam.report.tally import files_of, tally_for
 from steam.result_tables import earlier_files
 from steam.scenarios.method import idle_measures

@@ -1,6 +1,6 @@
 """Opening and checking everything but the AIS, so that a mistake shows before the long work."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -14,6 +14,7 @@ from kernels.errors import InputError
 from steam.methods import METHODS
 from steam.model import PaperModel, open_model
 from steam.options import Options, files_named_in
+from steam.publishing import refuse_to_overwrite
 from steam.rasters import given_raster
 from steam.splitting import modes_of
 
@@ -44,7 +45,7 @@ def prepare(inputs: Sequence[str | TableSource], results: list[Path], options: O
 def _regions_in(paths: Sequence[str]) -> dict[str, Any]:
     if not paths:
         return {}
-    from steam.report.regions import read_regions
+    from steam.geography.regions import read_regions
 
     return read_regions(paths)
 
@@ -74,16 +75,6 @@ def find_inputs(
                 f"--cache {options.cache}: cannot be made ({error.strerror}). Name another folder."
             ) from error
     return [*files, *tables]
-
-
-def refuse_to_overwrite(results: Iterable[Path], paths: Iterable[str]) -> None:
-    results = list(filter(Path.exists, results))
-    for path in paths:
-        if Path(path).exists() and any(result.samefile(path) for result in results):
-            raise InputError(
-                f"{path}: is an input, and the results would replace it. "
-                "Rename it, or give another --out."
-            )
 
 
 def open_waves(

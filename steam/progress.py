@@ -44,7 +44,7 @@ class _CompileNotice(event.Listener):
     def on_start(self, event: Any) -> None:
         if not self._is_given:
             self._is_given = True
-            self._console.print("Compiling the kernels for this machine. Later runs skip this.")
+            self._console.print("Compiling the kernels that this job needs. Later runs reuse them.")
 
     def on_end(self, event: Any) -> None:
         pass

@@ -6,7 +6,7 @@ import re
 import shutil
 import socket
 import tempfile
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
 
 from kernels.errors import InputError
@@ -16,6 +16,16 @@ from steam.result_files import SUMMARY
 def file_in(out: str, name: str) -> Path:
     """`out` itself or, where that is a folder, the file of this name in it."""
     return Path(out, name) if Path(out).is_dir() or out.endswith("/") else Path(out)
+
+
+def refuse_to_overwrite(results: Iterable[Path], paths: Iterable[str]) -> None:
+    results = list(filter(Path.exists, results))
+    for path in paths:
+        if Path(path).exists() and any(result.samefile(path) for result in results):
+            raise InputError(
+                f"{path}: is an input, and the results would replace it. "
+                "Rename it, or give another --out."
+            )
 
 
 @contextlib.contextmanager

@@ -75,7 +75,7 @@ def earlier_files(folder: Path) -> list[str]:
 
 
 def publish(findings: Findings, out: Path) -> None:
-    from steam.preparation import refuse_to_overwrite
+    from steam.publishing import refuse_to_overwrite
 
     if (out / result_files.VESSELS_PARQUET).exists():
         raise InputError(f"--out {out}: holds the results of a run on AIS. Name another folder.")

@@ -7,7 +7,6 @@ from typing import Any
 
 import msgspec
 
-from steam.commands.run import run
 from steam.live.folder import LiveFolder
 from steam.options import Options
 
@@ -21,13 +20,18 @@ def run_command(summary: Mapping[str, Any], folder: Path, changes: Mapping[str, 
     defaults = msgspec.json.decode(msgspec.json.encode(Options()))
     defaults["voyages"] = options.get("method") == "emep"
     given = [name for name, value in options.items() if value not in (None, defaults.get(name))]
-    flags = {parameter.name for parameter in run.params}
+    flags = [name for name in given if _has_flag(name)]
     words = ["steam-ais", "run", *_inputs_and_out(summary, folder)]
-    for name in filter(flags.__contains__, given):
+    for name in flags:
         words += _words(name, options[name])
-    if not flags.issuperset(given):
+    if flags != given:
         words += ["--config", "CONFIG"]
     return shlex.join(words)
+
+
+def _has_flag(name: str) -> bool:
+    """The others are sections of the configuration."""
+    return name == "columns" or not isinstance(getattr(Options(), name, {}), dict | msgspec.Struct)
 
 
 def _inputs_and_out(summary: Mapping[str, Any], folder: Path) -> list[str]:

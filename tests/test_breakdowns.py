@@ -13,8 +13,8 @@ from pytest import approx
 from kernels.raster import Window
 from kernels.records import SPAN
 from kernels.regions import sum_by_region
+from steam.geography.regions import prepare_regions
 from steam.methods import METHODS
-from steam.report.regions import prepare_regions
 from tests.support import (
     CARGO_SHIP,
     HOUR,

@@ -11,11 +11,11 @@ from pytest import approx
 from ingest.statics import StaticData
 from steam.fleet.assembly import FleetAssembler, Sighting
 from steam.fleet.behaviour import Behaviour
-from steam.fleet.export import register_cells
 from steam.fleet.register import Register
 from steam.fleet.ship import RANGES
-from steam.fleet.ship_types import SHIP_TYPES
+from steam.register_export import register_cells
 from steam.tables.factors import load_tables
+from steam.tables.ship_types import SHIP_TYPES
 from tests.support import ATLANTIC, HOUR, MMSI, only_vessel, run_steam, static_lines, voyage
 from validation import fit, report
 from validation.trial import read_reported

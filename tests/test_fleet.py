@@ -12,8 +12,8 @@ from ingest.statics import StaticData
 from steam import InputError
 from steam.fleet.matching import build_fleet
 from steam.fleet.register import Register, read_register
-from steam.fleet.ship_types import SHIP_TYPES, class_of_words
-from steam.methods.abatement import load_techniques
+from steam.tables.abatement import load_techniques
+from steam.tables.ship_types import SHIP_TYPES, class_of_words
 from tests.support import MMSI, only_vessel, run, static_lines, voyage
 
 IMO = 9_074_729

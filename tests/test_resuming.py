@@ -37,8 +37,9 @@ def doomed(self, state):
 
 Checkpoint.save = doomed
 sizes = BatchSizes(reports=40_000, lot_bytes=0, checkpoint_s=0)
+options = load_options(None, options | {"out": "out"})
 with Progress(shown=True) as progress:
-    run_inventory(["ais"], Path("out"), load_options(None, options | {"out": "out"}), progress, sizes)
+    run_inventory(["ais"], Path("out"), options, progress, sizes)
 """
 
 

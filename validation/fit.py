@@ -21,9 +21,9 @@ import numpy as np
 from steam.fleet.classification import TYPICAL_LNG_FROM_M, declares_hazard
 from steam.fleet.hulls import Hull
 from steam.fleet.particulars import rounded
-from steam.fleet.ship_types import class_of_words
 from steam.tables.factors import FactorTables, load_tables
 from steam.tables.rows import ClassShape, ReferenceShip, Service
+from steam.tables.ship_types import class_of_words
 from validation.trial import Reported, Trial, read_reported, read_rows
 
 TABLES = Path(__file__).parents[1] / "steam" / "tables"

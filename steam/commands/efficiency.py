@@ -143,8 +143,7 @@ def _report(
 
 def _write(rows: list[dict[str, Any]], out: str, name: str, source: str | None) -> None:
     from ingest.sources import expand_home
-    from steam.preparation import refuse_to_overwrite
-    from steam.publishing import file_in, staged
+    from steam.publishing import file_in, refuse_to_overwrite, staged
     from steam.result_tables import columns_of, write_csv
 
     path: Path = file_in(expand_home(out), name)

@@ -1,13 +1,9 @@
 """The IMO's two indices of carbon intensity. Heavy modules load on the first call."""
 
 import warnings
-from collections.abc import Iterable, Mapping
 from typing import Any
 
-from steam.api import ArrowTable, PathName
-
-Table = PathName | ArrowTable | Iterable[Mapping[str, Any]]
-Config = PathName | Mapping[str, Any] | None
+from steam.arguments import Config, Table
 
 
 def eexi(ships: Table | None = None, *, config: Config = None, **particulars: Any) -> Any:

@@ -8,8 +8,8 @@ import numpy as np
 
 from steam.fleet.behaviour import Behaviour
 from steam.fleet.inland_ais import class_of_eri_type
-from steam.fleet.ship_types import class_of_ais_type
 from steam.tables.rows import ClassShape
+from steam.tables.ship_types import class_of_ais_type
 
 _CARGO = ("bulk_carrier", "container", "general_cargo", "reefer", "roro", "vehicle_carrier")
 _TANKERS = ("oil_tanker", "chemical_tanker", "gas_carrier", "lng_carrier")

@@ -8,7 +8,7 @@ from steam.fleet.assembly import FleetAssembler, Sighting
 from steam.fleet.register import COLUMNS, Register, register_layout
 from steam.fleet.ship import Ship
 from steam.input_tables import Columns, Entry, Layout, Reader, one_of
-from steam.methods.abatement import Technique
+from steam.tables.abatement import Technique
 from steam.tables.factors import FactorTables
 from steam.tables.inventory_rows import ENGINES
 from steam.tables.rows import Fuel

@@ -11,8 +11,8 @@ from ingest.statics import StaticData
 from steam.fleet.estimate import SMALL_CRAFT, estimate, ship_classes
 from steam.fleet.register import Register
 from steam.fleet.ship import Ship
-from steam.fleet.ship_types import class_of_ais_type
 from steam.fleet.stacks import typical_stack_height_m
+from steam.tables.ship_types import class_of_ais_type
 
 _TELLS_WHAT_IT_IS = {"ship_type", "length_m", "beam_m", "gt", "dwt", "main_kw"}
 _MAX_LENGTH_M = 460.0  # no ship is longer, so these are settings left at their extremes

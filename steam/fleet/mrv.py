@@ -10,7 +10,7 @@ from typing import Any
 from ingest.numbers import agreed_mark, decimal_marks, parse_number
 from ingest.sheets import Sheet, snake_case
 from kernels.errors import InputError
-from steam.fleet.ship_types import class_of_words
+from steam.tables.ship_types import class_of_words
 
 # The headings have changed from year to year. Of several that match, the first is used.
 # A CSV in an old code page loses the subscript of CO2.

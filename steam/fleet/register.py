@@ -10,10 +10,10 @@ from ingest.sheets import Sheet, read_sheet, snake_case
 from kernels.errors import InputError
 from steam.fleet import mrv
 from steam.fleet.ship import RANGES
-from steam.fleet.ship_types import SHIP_TYPES, class_of_ais_type, class_of_words
 from steam.inert_text import from_inert_text
 from steam.input_tables import Columns, Entry, Layout, RowReader, read_answer
-from steam.methods.abatement import Technique, parse_abatement
+from steam.tables.abatement import Technique, parse_abatement
+from steam.tables.ship_types import SHIP_TYPES, class_of_ais_type, class_of_words
 
 Row = dict[str, Any]  # the cells that are not empty; `ship_type` is a class of ship_classes.csv
 

@@ -7,8 +7,7 @@ from datetime import tzinfo
 from typing import TYPE_CHECKING, Literal
 
 if TYPE_CHECKING:
-    from steam.api import PathName
-    from steam.efficiency import Config, Table
+    from steam.arguments import Config, PathName, Table
     from steam.result_tables import Inventory
 
 

@@ -10,6 +10,7 @@ from kernels.errors import InputError
 from steam import result_files
 from steam.guidebook import reporting
 from steam.guidebook.boats import boat_items
+from steam.guidebook.categories import NFR_NAMES
 from steam.guidebook.context import Context
 from steam.guidebook.fuel_sold import fuel_items
 from steam.guidebook.movements import movement_items
@@ -17,7 +18,6 @@ from steam.guidebook.reporting import Item
 from steam.input_tables import entry_of_options, one_of
 from steam.result_tables import Findings, summary_of
 from steam.tables.inventory_rows import FLEETS
-from steam.voyages.categories import NFR_NAMES
 
 _TABLES = ("fuel", "arrivals", "calls", "trips", "boats")
 

@@ -11,13 +11,13 @@ import msgspec
 
 from kernels.records import SECOND_MS
 from steam.geography.port_list import PortList
+from steam.guidebook.categories import NFR_NAMES
 from steam.input_tables import PERCENT, YEAR, Columns, Entry, entry_of_options, one_of
 from steam.methods.guidebook_factors import Guidebook, nox_year_for
 from steam.model import TodaysModel
 from steam.options import Options, load_options
 from steam.scenarios.measures import ScenarioParameters
 from steam.tables.factors import load_tables
-from steam.voyages.categories import NFR_NAMES
 
 _NFR_WORDS = {
     **dict.fromkeys(("international", "international maritime", "bunkers", "1A3di"), "1A3di(i)"),

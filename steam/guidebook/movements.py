@@ -12,13 +12,13 @@ from steam.fleet.listed import has_size, layout_with_ships
 from steam.fleet.ship import RANGES, Ship
 from steam.geography.places import spans_at
 from steam.geography.port_list import Port, sea_route
+from steam.guidebook.categories import category_of, nfr_of
 from steam.guidebook.context import COMMON_COLUMNS, COUNT, COUNT_NAMES, HOURS, SULPHUR, Context
 from steam.guidebook.reporting import Item, item_of_amounts
 from steam.input_tables import Entry, Layout, read_entries
 from steam.methods.emep import Emep
 from steam.methods.inland import is_inland
 from steam.methods.operation import open_sea
-from steam.voyages.categories import category_of, nfr_of
 
 _PORT_COLUMNS = {"calls": ("previous_port", "port", "next_port"), "trips": ("from", "to")}
 _ALSO_CALLED = {

@@ -6,10 +6,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from kernels.guidebook import SPECIES, WITH_MARGIN
+from steam.guidebook.categories import NFR_NAMES
 from steam.methods.guidebook_factors import Factors
 from steam.result_tables import Rows
 from steam.tables.inventory_rows import EmepCompound
-from steam.voyages.categories import NFR_NAMES
 
 POLLUTANTS = (*SPECIES, "nh3")
 

@@ -17,9 +17,9 @@ from kernels.records import HOUR_MS
 from steam.fleet.ship import Ship
 from steam.geography.places import is_at_berth
 from steam.methods import schedules
-from steam.methods.abatement import abated_nox_g_per_kwh, pm_share_left, sox_share_left
 from steam.methods.guidebook_factors import NOX_YEARS, Factors, Guidebook, duty_of, margin_shares
 from steam.methods.operation import Limits, Setting
+from steam.tables.abatement import abated_nox_g_per_kwh, pm_share_left, sox_share_left
 from steam.tables.inventory_rows import FleetName
 
 PHASES = ("hotelling", "hotelling", "manoeuvring", "cruise")  # of each mode

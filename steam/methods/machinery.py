@@ -10,7 +10,7 @@ import numpy as np
 from kernels.exhaust import BURNER, LOAD_POINT, SULPHATE_PER_SULPHUR
 from steam.fleet.particulars import base_sfoc
 from steam.fleet.ship import Ship
-from steam.methods.abatement import Technique, abated_nox_g_per_kwh, pm_share_left, sox_share_left
+from steam.tables.abatement import Technique, abated_nox_g_per_kwh, pm_share_left, sox_share_left
 from steam.tables.factors import FactorTables
 from steam.tables.rows import EngineFactors, NoxTier
 

@@ -16,9 +16,9 @@ from steam.fleet.behaviour import PlacesOf
 from steam.fleet.ship import Ship
 from steam.geography.waterways import Waterways
 from steam.methods import schedules
-from steam.methods.abatement import Technique
 from steam.methods.demand import DemandTable
 from steam.methods.machinery import Machinery
+from steam.tables.abatement import Technique
 from steam.tables.factors import FactorTables
 from steam.tables.rows import Demand, VesselClass
 

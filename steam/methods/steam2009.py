@@ -9,7 +9,7 @@ from msgspec import Meta, Struct
 
 from kernels import steam2009 as kernel
 from steam.fleet.ship import Ship
-from steam.methods.abatement import Percent, Technique, abated_nox_g_per_kwh, sox_share_left
+from steam.tables.abatement import Percent, Technique, abated_nox_g_per_kwh, sox_share_left
 
 Amount = Annotated[float, Meta(ge=0, le=1e6)]
 Fraction = Annotated[float, Meta(ge=0, le=1)]

@@ -6,8 +6,7 @@ from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from steam.api import PathName
-    from steam.efficiency import Config, Table
+    from steam.arguments import Config, PathName, Table
     from steam.result_tables import Inventory
 
 

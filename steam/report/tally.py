@@ -50,7 +50,7 @@ class Counting:
         self._hour_columns, self._species = np.array(list(map(names.index, hours))), method.species
         self._regions = None
         if regions:
-            from steam.report.regions import prepare_regions
+            from steam.geography.regions import prepare_regions
 
             self._regions = prepare_regions(list(regions.values()))
 

@@ -11,8 +11,8 @@ from ingest.sheets import snake_case
 from kernels.errors import InputError
 from steam.filters import parse_ship_types
 from steam.fleet.ship import Ship
-from steam.methods.abatement import abated_nox_g_per_kwh, parse_abatement
 from steam.methods.operation import Limits, Setting
+from steam.tables.abatement import abated_nox_g_per_kwh, parse_abatement
 from steam.tables.rows import Amount, Fraction, Sulphur
 
 Names = str | tuple[str, ...]

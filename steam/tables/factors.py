@@ -17,9 +17,9 @@ from ingest.numbers import agreed_mark, decimal_marks, parse_number
 from ingest.sheets import Sheet, read_sheet, snake_case
 from ingest.sources import expand_home
 from kernels.errors import InputError
-from steam.fleet.ship_types import SHIP_TYPES
 from steam.publishing import staged
 from steam.tables import efficiency_rows, inventory_rows, profile_names, read_table, rows
+from steam.tables.ship_types import SHIP_TYPES
 
 
 @dataclasses.dataclass(frozen=True, eq=False)

@@ -1,1 +1,1 @@
-"""Port calls and voyages from AIS, and whether a voyage is domestic or international."""
+"""What ships emit on each call and voyage, and whether that is domestic or international."""

@@ -9,10 +9,10 @@ from grids.raster import Raster
 from grids.time_axis import TimeAxis
 from ingest.store import Filed, HourlyStore, StoredRecords
 from kernels.records import LEG
+from steam.calls.stages import Stage
 from steam.engine import Totals
 from steam.gridding import Gridding
 from steam.methods import Method
-from steam.voyages.stages import Stage
 from steam.work.site import Site
 
 WHOLE_EARTH = Raster(west_deg=-180.0, south_deg=-90.0, resolution_deg=360.0, columns=1, rows=1)

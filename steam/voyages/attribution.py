@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from steam import result_files
+from steam.calls.stages import find_stages
 from steam.gridding import Gridding
 from steam.guidebook import reporting
 from steam.model import PaperModel
@@ -13,7 +14,6 @@ from steam.summary import middle_year
 from steam.tables.factors import FactorTables
 from steam.traffic import Traffic
 from steam.voyages.amounts import add_up_stages
-from steam.voyages.stages import find_stages
 from steam.voyages.tables import Attribution, Itineraries
 from steam.work.site import Site
 

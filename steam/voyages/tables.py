@@ -8,15 +8,15 @@ import numpy as np
 import pyarrow as pa
 
 from steam import result_files
+from steam.calls.stages import Berth, Stage
 from steam.fleet.ship import Ship
+from steam.guidebook.categories import CATEGORIES, NFR_NAMES, category_of, nfr_of
 from steam.inert_text import from_inert_text
 from steam.methods import Method
 from steam.methods.inland import is_inland
 from steam.result_tables import write_csv
 from steam.summary import iso_time
 from steam.voyages.amounts import StageAmounts
-from steam.voyages.categories import CATEGORIES, NFR_NAMES, category_of, nfr_of
-from steam.voyages.stages import Berth, Stage
 
 _SHIP_COLUMNS = ("mmsi", "id", "imo", "name", "flag", "ship_type", "gt")
 _CALL_COLUMNS = (

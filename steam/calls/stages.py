@@ -11,11 +11,11 @@ from ingest.store import HourlyRecords
 from kernels.geodesy import distance_nm
 from kernels.records import HOUR_MS, MINUTE_MS
 from kernels.stays import STAY, TRAIL, Watch, find_stays
+from steam.calls.parameters import CallParameters
 from steam.fleet.behaviour import PlacesOf
 from steam.fleet.ship import Ship
 from steam.geography.places import is_at_berth, spans_at
 from steam.geography.port_list import Port, PortList
-from steam.voyages.parameters import CallParameters
 
 _FERRIES = ("passenger", "ropax")
 # These may well shuttle within one port. Any other ship that moves there is only shifting berth.

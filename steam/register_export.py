@@ -8,8 +8,8 @@ from typing import Any
 
 from steam.fleet.register import COLUMNS, REMARKS
 from steam.fleet.ship import Ship
-from steam.fleet.ship_types import class_of_words
 from steam.inert_text import as_inert_text
+from steam.tables.ship_types import class_of_words
 from steam.vessel_table import Vessels
 
 # The estimates that are written. The others follow from these, and would go stale on a correction.

@@ -1,0 +1,1 @@
+"""Port calls, as they show in the tracks."""
