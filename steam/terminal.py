@@ -1,6 +1,7 @@
 """The tables that end a command."""
 
 import io
+import math
 import sys
 from collections.abc import Mapping
 from pathlib import Path
@@ -19,6 +20,7 @@ MAIN_SPECIES = ("fuel", "co2", "nox", "sox", "pm10")
 
 _FAULTS_OF_REPORTS = ("speed_not_available", "contradicted_speed")
 _INPUTS_LISTED = 10
+_LEAST_PLAIN_KG = 1e-3  # less than this is written with an exponent
 
 
 def open_console(is_simulated: bool = False) -> Console:
@@ -73,7 +75,7 @@ def print_summary(summary: dict[str, Any], out: Path) -> None:
         console.print(f"SCENARIO: {summary['scenario']}", style="bold yellow")
     console.print(
         f"Vessels: {summary['vessels']:,} ({particulars['register']:,} from the register, "
-        f"{particulars['estimated']:,} estimated, {particulars['default']:,} default)"
+        f"{particulars['estimated']:,} estimated, {particulars['default']:,} guessed)"
     )
     if guessed_kg := summary["fuel_kg_by_particulars"]["default"]:
         share = guessed_kg / summary["totals_kg"]["fuel"]
@@ -110,8 +112,7 @@ def _totals_table(summary: dict[str, Any]) -> Table:
     table = figures_table("Totals", "tonnes", "outside the grid", "in filled gaps")
     for name, mass_kg in summary["totals_kg"].items():
         masses_kg = mass_kg, summary["outside_grid_kg"][name], summary["gap_filled_kg"][name]
-        show = tonnes if 0 < mass_kg < 0.5 else lambda kg: f"{kg / 1000:,.3f}"
-        table.add_row(species_label(name), *map(show, masses_kg))
+        table.add_row(species_label(name), *map(tonnes, masses_kg))
     return table
 
 
@@ -130,7 +131,10 @@ def species_label(name: str) -> str:
 
 def tonnes(mass_kg: float) -> str:
     """To four digits or more: a table may hold both dioxins and CO2."""
-    return f"{mass_kg / 1000:,.0f}" if abs(mass_kg) >= 1e6 else f"{mass_kg / 1000:.4g}"
+    if abs(mass_kg) < _LEAST_PLAIN_KG:
+        return f"{mass_kg / 1000:.4g}"
+    decimals = max(0, 3 - math.floor(math.log10(abs(mass_kg) / 1000)))
+    return f"{mass_kg / 1000:,.{decimals}f}"
 
 
 def _records_table(records: dict[str, Any]) -> Table:

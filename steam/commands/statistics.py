@@ -143,10 +143,10 @@ def _print_routes(findings: "Findings") -> None:
     console.print(masses_table("Year", masses_kg))
     if changes := findings.tables.get(result_files.CHANGES):
         table = figures_table(
-            f"Per cent of {changes[0]['base_year']}", "traffic", "factors", "total"
+            f"Beside {changes[0]['base_year']}, %", "from traffic", "from factors", "in all"
         )
         for row in changes:
             shares = (row[f"{part}_pct"] for part in ("traffic", "factors", "total"))
             label = f"{row['year']} {species_label(row['pollutant'])}"
-            table.add_row(label, *("" if pct is None else f"{pct:.1f}" for pct in shares))
+            table.add_row(label, *("" if pct is None else f"{pct - 100:+.1f}" for pct in shares))
         console.print(table)

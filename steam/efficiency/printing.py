@@ -64,8 +64,11 @@ def _years_table(years: list[dict[str, Any]]) -> Table:
 
 
 def _what_if_table(cases: list[dict[str, Any]]) -> Table:
-    table = figures_table("What if", "attained", "with methane slip", "result")
+    has_slip = any(case["with_slip_co2e"] not in (None, case["attained"]) for case in cases)
+    headings = {"attained": "attained"}
+    if has_slip:
+        headings["with_slip_co2e"] = "with methane slip"
+    table = figures_table("What if", *headings.values(), "result")
     for case in cases:
-        with_slip = case["with_slip_co2e"] if case["with_slip_co2e"] != case["attained"] else None
-        table.add_row(case["change"], _figure(case["attained"]), _figure(with_slip), _verdict(case))
+        table.add_row(case["change"], *(_figure(case[key]) for key in headings), _verdict(case))
     return table
