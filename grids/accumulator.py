@@ -1,14 +1,16 @@
 """Summing deposits into slabs of a few time steps, one slab at a time."""
 
 from collections import deque
-from collections.abc import Iterable, Iterator, Mapping
-from typing import Any, NamedTuple, Self
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import NamedTuple, Self
 
 import numpy as np
 
+from kernels.numbering import numbered
 from kernels.sums import add_to_rows
 
 _UNMERGED_ROWS = 1 << 18
+_ROWS_PER_BATCH = 4  # take as much memory as its arrays' headers
 
 
 class Deposits(NamedTuple):
@@ -21,89 +23,74 @@ class Deposits(NamedTuple):
         return Deposits(self.slots[which], self.amounts[which])
 
 
-class DenseSlabs:
-    """Windows come in order of time, so a slab is final once a later one is touched."""
+class Slab(NamedTuple):
+    number: int
+    batches: list[Deposits]  # its slots count from its own start
+
+
+class Slabs:
+    """Windows come in order of time, so a slab is final once a later one is touched.
+
+    Ships use few of a grid's cells, so only those are held.
+    """
 
     def __init__(self, slots_per_slab: int) -> None:
-        self._slots_per_slab, self._number = slots_per_slab, -1
-        self._sums = np.empty((0, 0))
+        self._slots_per_slab, self._open = slots_per_slab, Slab(-1, [])
+        self._room = _UNMERGED_ROWS
 
-    def add(self, windows: Iterable[Deposits]) -> Iterator[tuple[int, Any]]:
-        """Yield each final slab's number and its sums (slots by species), but no empty one."""
+    def add(self, windows: Iterable[Deposits]) -> Iterator[Slab]:
+        """Yield each slab as it becomes final, but no empty one."""
         for window in windows:
             for number, (slots, amounts) in _split_by_slab(window, self._slots_per_slab):
-                if number != self._number:
+                if number != self._open.number:
                     yield from self.finish()
-                    self._number = number
-                    self._open(amounts.shape[1])
-                self._add(Deposits(slots - number * self._slots_per_slab, amounts))
+                    self._open, self._room = Slab(number, []), _UNMERGED_ROWS
+                self._open.batches.append(Deposits(slots - number * self._slots_per_slab, amounts))
+                self._room -= len(slots) + _ROWS_PER_BATCH
+                if self._room < 0:
+                    self._merge()
 
-    def finish(self) -> Iterator[tuple[int, Any]]:
+    def finish(self) -> Iterator[Slab]:
         """The slab that is still open."""
-        if self._number >= 0:
-            yield self._number, self._take()
+        if self._open.batches:
+            yield self._open
 
     def arrays(self) -> dict[str, np.ndarray]:
-        slots, amounts = self._held()
-        return {"slots": slots + self._number * self._slots_per_slab, "amounts": amounts}
+        if not self._open.batches:
+            return {}
+        slots, amounts = self._merge()
+        return {"slots": slots + self._open.number * self._slots_per_slab, "amounts": amounts}
 
     def restore(self, arrays: Mapping[str, np.ndarray]) -> Self:
-        deque(self.add([Deposits(**arrays)]))
+        deque(self.add([Deposits(**arrays)] if arrays else []))
         return self
 
-    def _open(self, species: int) -> None:
-        self._sums = np.zeros((self._slots_per_slab, species))
-
-    def _add(self, deposits: Deposits) -> None:
-        add_to_rows(self._sums, *deposits)
-
-    def _held(self) -> Deposits:
-        slots = np.flatnonzero(self._sums.any(axis=1))
-        return Deposits(slots, self._sums[slots])
-
-    def _take(self) -> Any:
-        sums, self._sums = self._sums, np.empty((0, 0))
-        return sums
+    def _merge(self) -> Deposits:
+        whole = merged(self._open.batches)
+        self._open.batches[:], self._room = [whole], max(len(whole.slots), _UNMERGED_ROWS)
+        return whole
 
 
-class SparseSlabs(DenseSlabs):
-    """For slabs too large to be dense. Each is Deposits, with every slot that is used once."""
-
-    def __init__(self, slots_per_slab: int) -> None:
-        super().__init__(slots_per_slab)
-        self._open(0)
-
-    def _open(self, species: int) -> None:
-        self._batches = [Deposits(np.zeros(0, np.int64), np.zeros((0, species)))]
-
-    def _add(self, deposits: Deposits) -> None:
-        self._batches.append(deposits)
-        merged, *rest = (len(each.slots) for each in self._batches)
-        if sum(rest) > max(merged, _UNMERGED_ROWS):
-            self._batches = [self._held()]
-
-    def _held(self) -> Deposits:
-        return _merged(self._batches)
-
-    def _take(self) -> Any:
-        return self._held()
-
-
-def sum_into_slabs(windows: Iterable[Deposits], slots_per_slab: int) -> Iterator[tuple[int, Any]]:
-    slabs = DenseSlabs(slots_per_slab)
+def sum_into_slabs(windows: Iterable[Deposits], slots_per_slab: int) -> Iterator[Slab]:
+    slabs = Slabs(slots_per_slab)
     yield from slabs.add(windows)
     yield from slabs.finish()
 
 
-def joined(batches: Iterable[Deposits]) -> Deposits:
+def joined(batches: Sequence[Deposits]) -> Deposits:
+    if len(batches) == 1:
+        return batches[0]
     return Deposits(*(np.concatenate(arrays) for arrays in zip(*batches, strict=True)))
 
 
-def _merged(batches: Iterable[Deposits]) -> Deposits:
-    slots, amounts = joined(batches)
-    distinct, rows = np.unique(slots, return_inverse=True)
-    sums = np.zeros((len(distinct), amounts.shape[1]))
-    add_to_rows(sums, rows, amounts)
+def merged(batches: Sequence[Deposits]) -> Deposits:
+    """With each slot once."""
+    slots = np.concatenate([batch.slots for batch in batches])
+    rows, distinct, _ = numbered(slots, len(slots))
+    sums = np.zeros((len(distinct), batches[0].amounts.shape[1]))
+    for _, amounts in batches:
+        own_rows, rows = rows[: len(amounts)], rows[len(amounts) :]
+        add_to_rows(sums, own_rows, amounts)
     return Deposits(distinct, sums)
 
 

@@ -8,6 +8,7 @@ The file is ordinary compressed NetCDF-4.
 import contextlib
 import errno
 import itertools
+import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -16,13 +17,12 @@ import h5py
 import numpy as np
 from isal import isal_zlib
 
-from grids.accumulator import Deposits
+from grids.accumulator import Deposits, Slab, merged
 from grids.cf_header import create_file
 from grids.raster import AnyRaster
 from grids.splits import HEIGHT, Split, combinations, every_part
 from grids.time_axis import TimeAxis
 from kernels.records import SECOND_MS
-from kernels.sums import add_to_rows, mass_to_flux
 
 _CHUNK_VALUES = 1 << 18  # a megabyte
 _CHUNK_SIDE = 1 << 9
@@ -59,40 +59,42 @@ class FluxWriter:
         self._zeros = _deflate(np.zeros(self._chunk_shape, np.float32))
         self.slots_per_slab = steps * raster.size
 
-    def pack(self, slab: tuple[int, np.ndarray]) -> PackedSlab:
-        """From a slab's kilograms (slots by species) to compressed fluxes. Safe on any thread."""
-        number, mass_kg = slab
-        steps, rows, columns = self._chunk_shape
-        mass_kg = mass_kg.reshape(steps, self._raster.rows, self._raster.columns, -1)
-        seconds = (
-            np.diff(self._axis.edges_ms[number * steps : (number + 1) * steps + 1]) / SECOND_MS
-        )
-        chunks = []
-        for row, column in self._tiles:
-            flux = np.zeros((len(self._species), steps, rows, columns), np.float32)
-            is_used = mass_to_flux(mass_kg, seconds, self._areas_m2, row, column, flux)
-            chunks.append([_deflate(values) if is_used else self._zeros for values in flux])
-        return PackedSlab(number, chunks)
-
-    def pack_split(self, slab: tuple[int, Deposits]) -> PackedSlab:
-        """As `pack`, from the slots of a split grid. Only one part is dense at a time."""
-        number, (split_slots, mass_kg) = slab
+    def pack(self, slab: Slab) -> PackedSlab:
+        """From a slab's kilograms to compressed fluxes. Safe on any thread."""
+        split_slots, mass_kg = merged(slab.batches)
         slots, combination = np.divmod(split_slots, combinations(self._splits))
-        whole = Deposits(slots, mass_kg)
-        packed = self._pack_deposits(number, whole)
-        shape = [len(split.parts) for split in self._splits]
+        whole, shape = Deposits(slots, mass_kg), [len(split.parts) for split in self._splits]
+        if not shape:
+            return PackedSlab(slab.number, self._chunks(slab.number, whole))
+        packed = self._chunks(slab.number, merged([whole]))
         for count, parts in zip(shape, np.unravel_index(combination, shape), strict=True):
             for part in range(count):
-                more = self._pack_deposits(number, whole.select(parts == part))
+                more = self._chunks(slab.number, merged([whole.select(parts == part)]))
                 packed = [first + second for first, second in zip(packed, more, strict=True)]
-        return PackedSlab(number, packed)
+        return PackedSlab(slab.number, packed)
 
-    def _pack_deposits(self, number: int, deposits: Deposits) -> list[list[bytes]]:
-        if not len(deposits.slots):
-            return [[self._zeros] * len(self._species)] * len(self._tiles)
-        mass_kg = np.zeros((self.slots_per_slab, len(self._species)))
-        add_to_rows(mass_kg, *deposits)
-        return self.pack((number, mass_kg)).chunks
+    def _chunks(self, number: int, deposits: Deposits) -> list[list[bytes]]:
+        """By tile and species. Each slot must occur once."""
+        steps, rows, columns = self._chunk_shape
+        step, row, column = np.unravel_index(deposits.slots, (steps, *self._areas_m2.shape))
+        edges_ms = self._axis.edges_ms[number * steps : (number + 1) * steps + 1]
+        exposure_m2_s = self._areas_m2[row, column] * (np.diff(edges_ms) / SECOND_MS)[step]
+        tiles = row // rows * -(-self._raster.columns // columns) + column // columns
+        places = (step * rows + row % rows) * columns + column % columns
+        return [
+            self._tile_chunks(places[own], deposits.amounts[own] / exposure_m2_s[own, None])
+            for own in _rows_by_tile(tiles, len(self._tiles))
+        ]
+
+    def _tile_chunks(self, places: np.ndarray, fluxes: np.ndarray) -> list[bytes]:
+        """All species fill the same places, so one buffer serves them in turn."""
+        if not len(places):
+            return [self._zeros] * len(self._species)
+        values, chunks = np.zeros(math.prod(self._chunk_shape), np.float32), []
+        for flux in np.ascontiguousarray(fluxes.T, np.float32):
+            values[places] = flux
+            chunks.append(_deflate(values))
+        return chunks
 
     def write(
         self, path: Path, slabs: Iterable[PackedSlab], attributes: Mapping[str, str | int]
@@ -153,6 +155,12 @@ def _opened(path: Path) -> Iterator[h5py.File]:
     finally:
         with plain_failure(path):
             file.close()
+
+
+def _rows_by_tile(tiles: np.ndarray, count: int) -> Sequence[np.ndarray | slice]:
+    if count == 1:
+        return [slice(None)]
+    return np.split(tiles.argsort(kind="stable"), np.bincount(tiles, minlength=count).cumsum()[:-1])
 
 
 def _tile_side(cells: int) -> int:

@@ -22,7 +22,7 @@ def _memory_bytes() -> float:
 
 
 def check_raster_fits(raster: AnyRaster, species: int) -> None:
-    """Memory holds the cell areas, the step being summed and the one being written, as float64."""
+    """If ships use every cell, memory holds the areas and about two steps, as float64."""
     values = 2 * species + 1 if isinstance(raster, Raster) else max(2 * species + 3, _PROJECTING)
     needed_bytes = raster.size * values * 8
     allowed_bytes = _memory_bytes() / 2

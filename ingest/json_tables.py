@@ -108,7 +108,8 @@ class _Picker:
         for column, names in enumerate(distinct):
             for rank, name in enumerate(names):
                 spelled = b"" if name == LINE_PREFIX else name.encode()
-                json_lines.add_key(self._keys, np.frombuffer(spelled, np.uint8), column, rank)
+                padded = np.frombuffer(spelled + bytes(PADDING_BYTES), np.uint8)
+                json_lines.add_key(self._keys, padded, column, rank)
 
     def _pick(self, block: Block) -> tuple[dict[str, np.ndarray], dict[str, int], bool]:
         """Each field's VALUEs, the lines left out, and whether the text ends within a record."""

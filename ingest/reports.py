@@ -5,11 +5,13 @@ from datetime import UTC, datetime, tzinfo
 import numpy as np
 
 from kernels import ordering
+from kernels.numbering import numbered
 from kernels.plausibility import drop_unavailable
 from kernels.records import MINUTE_MS, REPORT, SECOND_MS
 from kernels.tracks import VesselBatch
 
 _QUARTER_HOUR_MS = 15 * MINUTE_MS  # clocks change on the quarter hour
+_USUAL_VESSELS = 10_000
 
 
 def screen(reports: np.ndarray, zone: tzinfo) -> tuple[np.ndarray, dict[str, int]]:
@@ -40,13 +42,10 @@ def _offset_ms(local_ms: int, zone: tzinfo) -> int:
 
 def group_by_vessel(reports: np.ndarray) -> VesselBatch:
     """Order reports by MMSI, then by time, with a counting sort."""
-    table = np.zeros(1 << (2 * len(reports)).bit_length(), np.int32)
-    numbers = np.empty(len(reports), np.int32)
-    mmsi, counts = np.empty(len(reports), np.uint32), np.empty(len(reports), np.int64)
-    vessels = ordering.number_vessels(reports, table, numbers, mmsi, counts)
-    by_mmsi = np.argsort(mmsi[:vessels])
+    numbers, mmsi, counts = numbered(reports["mmsi"], _USUAL_VESSELS)
+    by_mmsi = np.argsort(mmsi)
     starts = np.concatenate([[0], np.cumsum(counts[by_mmsi])])
-    cursors = np.empty(vessels, np.int64)
+    cursors = np.empty_like(counts)
     cursors[by_mmsi] = starts[:-1]
     grouped = np.empty_like(reports)
     ordering.copy_by_number(reports, numbers, cursors, grouped)

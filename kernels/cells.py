@@ -10,12 +10,14 @@ from kernels.records import Array
 from kernels.text import (
     COMMA,
     DOT,
+    HASH_FACTOR,
     MINUS,
     PLUS,
     SPACE,
     ZERO,
     byte_at,
     is_digit,
+    mixed,
     peek,
     signed,
     word_at,
@@ -32,7 +34,6 @@ _FIRST_NON_ASCII = 0x80
 _MINUS_SIGN = tuple("\u2212".encode())
 _MAX_DIGITS = 18
 _POWERS_OF_TEN = 10.0 ** np.arange(_MAX_DIGITS + 1)
-_HASH_FACTOR = np.uint64(0x9E3779B97F4A7C15)
 
 
 class Cells(NamedTuple):
@@ -221,12 +222,6 @@ def read_points(cells: Cells, lon_deg: Array, lat_deg: Array) -> None:
             lon_deg[row], lat_deg[row] = _read_text_point(cells.text, start, stop)
 
 
-@inline
-def _mixed(key: np.uint64, word: np.uint64) -> np.uint64:
-    key = (key ^ word) * _HASH_FACTOR
-    return key ^ key >> np.uint64(29)
-
-
 @kernel
 def mix_cells(cells: Cells, keys: Array) -> None:
     """Mix each cell into the hash key of its row."""
@@ -240,14 +235,14 @@ def mix_cells(cells: Cells, keys: Array) -> None:
                 if size == 8
                 else _unsigned_at(cells.text, start, size, True)
             )
-            key, start = _mixed(key, word), start + size
+            key, start = mixed(key, word), start + size
         if start < stop:
             mask = ~np.uint64(0) >> np.uint64(8 * (start + 8 - stop))
-            key = _mixed(key, word_at(cells.text, start) & mask)
-        keys[row] = key * _HASH_FACTOR
+            key = mixed(key, word_at(cells.text, start) & mask)
+        keys[row] = key * HASH_FACTOR
 
 
 @kernel
 def mix_words(words: Array, keys: Array) -> None:
     for row in range(len(keys)):
-        keys[row] = _mixed(keys[row] + np.uint64(1), words[row])
+        keys[row] = mixed(keys[row] + np.uint64(1), words[row])

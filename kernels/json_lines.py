@@ -9,6 +9,7 @@ from kernels.text import (
     COLON,
     COMMA,
     NEWLINE,
+    PADDING_BYTES,
     SPACE,
     byte_at,
     find,
@@ -81,7 +82,8 @@ def _slot_of(keys: Array, key_hash: int) -> int:
 
 @kernel
 def add_key(keys: Array, name: Array, column: int, rank: int) -> None:
-    key_hash = hash_of(name, 0, len(name))
+    """`name` is followed by its padding."""
+    key_hash = hash_of(name, 0, len(name) - PADDING_BYTES)
     key = keys[_slot_of(keys, key_hash)]
     key.hash, key.column, key.rank = key_hash, column, rank
 

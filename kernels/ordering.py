@@ -3,8 +3,6 @@
 from kernels.jit import inline, kernel
 from kernels.records import HOUR_MS, Array, Record
 
-_GOLDEN_RATIO_32 = 2_654_435_761  # Knuth's multiplier for hashing
-
 
 @kernel
 def count_by_hour(first_ms: Array, last_ms: Array, first_hour: int, counts: Array) -> None:
@@ -23,27 +21,6 @@ def copy_by_hour(
         for hour in range(first_ms[index] // HOUR_MS, last_ms[index] // HOUR_MS + 1):
             filed[cursors[hour - first_hour]] = records[index]
             cursors[hour - first_hour] += 1
-
-
-@kernel
-def number_vessels(reports: Array, table: Array, numbers: Array, mmsi: Array, counts: Array) -> int:
-    """Number the vessels as they appear, count their reports, and return how many there are.
-
-    `table` is a hash table of number + 1, all zeros, a power of two longer than `reports`.
-    """
-    vessels, mask = 0, len(table) - 1
-    for index in range(len(reports)):
-        identity = reports[index].mmsi
-        slot = (identity * _GOLDEN_RATIO_32 >> 20) & mask
-        while table[slot] and mmsi[table[slot] - 1] != identity:
-            slot = (slot + 1) & mask
-        if not table[slot]:
-            mmsi[vessels], counts[vessels] = identity, 0
-            vessels += 1
-            table[slot] = vessels
-        numbers[index] = table[slot] - 1
-        counts[table[slot] - 1] += 1
-    return vessels
 
 
 @kernel

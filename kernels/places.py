@@ -7,7 +7,7 @@ names an area that covers the square whole. Only where a border runs is a point 
 import math
 from typing import NamedTuple
 
-from kernels.coast import CELLS_PER_DEGREE, Coast, cell_at, coast_distance_nm
+from kernels.coast import CELLS_PER_DEGREE, ROWS, Coast, coast_distance_nm
 from kernels.geodesy import NM_PER_DEGREE, wrap_deg
 from kernels.jit import inline, kernel
 from kernels.records import FAR_NM, Array, Record, record_dtype
@@ -17,7 +17,8 @@ SQUARE_ROWS, SQUARE_COLUMNS = 180 * SQUARES_PER_DEGREE, 360 * SQUARES_PER_DEGREE
 ALWAYS_MS, NEVER_MS = -(2**62), 2**62
 
 # Distances are taken from the middle of a spot, within 0.1 nm, so the next span can reuse them.
-_SPOTS_PER_DEGREE = 4 * CELLS_PER_DEGREE
+_SPOTS_PER_CELL = 4
+_SPOTS_PER_DEGREE = _SPOTS_PER_CELL * CELLS_PER_DEGREE
 _SHORE_NM = 1.0
 _ROADS_NM = 5.0  # from a port, as far as the IMO's phases count a tanker as at berth
 
@@ -43,7 +44,10 @@ class AreaMap(NamedTuple):
 
 
 class PortMap(NamedTuple):
-    ports: BySquare  # each under every square that it reaches
+    """Each port is listed under every square that it reaches."""
+
+    at_sea: BySquare  # within FAR_NM
+    on_shore: BySquare  # within shore_reach_nm too
     shore_reach_nm: float
 
 
@@ -98,12 +102,12 @@ def _limits(areas: AreaMap, era: int, lon_deg: float, lat_deg: float) -> tuple[f
 
 
 @inline
-def _nearest_port(port_map: PortMap, lon_deg: float, lat_deg: float) -> tuple[float, int]:
+def _nearest_port(ports: BySquare, lon_deg: float, lat_deg: float) -> tuple[float, int]:
     """Its distance, and from when the EU's limit at berth holds in it."""
     square = _square_at(lon_deg, lat_deg)
     nearest_nm2, eu_from_ms = math.inf, NEVER_MS
-    for index in range(port_map.ports.starts[square], port_map.ports.starts[square + 1]):
-        port = port_map.ports.records[index]
+    for index in range(ports.starts[square], ports.starts[square + 1]):
+        port = ports.records[index]
         east_nm = wrap_deg(lon_deg - port.lon_deg) * port.nm_per_lon_deg
         apart_nm2 = east_nm**2 + ((lat_deg - port.lat_deg) * NM_PER_DEGREE) ** 2
         if apart_nm2 < nearest_nm2:
@@ -122,17 +126,21 @@ def _surroundings(ports: PortMap, coast: Coast, spot: tuple[int, int]) -> tuple[
     """The distances to a port and to the coast, and from when the EU's limit at berth holds."""
     lon_deg = (spot[0] + 0.5) * (1 / _SPOTS_PER_DEGREE) - 180.0
     lat_deg = (spot[1] + 0.5) * (1 / _SPOTS_PER_DEGREE) - 90.0
-    port_nm, eu_from_ms = _nearest_port(ports, lon_deg, lat_deg)
-    row, column = cell_at(lon_deg, lat_deg)
-    coast_nm = coast_distance_nm(coast, row, column)
+    row = max(0, ROWS - 1 - spot[1] // _SPOTS_PER_CELL)
+    coast_nm = coast_distance_nm(coast, row, spot[0] // _SPOTS_PER_CELL)
     # The list of ports has holes, so on the shore a port much farther off tells the country.
-    is_in_port = port_nm <= (ports.shore_reach_nm if coast_nm <= _SHORE_NM else _ROADS_NM)
+    if coast_nm <= _SHORE_NM:
+        port_nm, eu_from_ms = _nearest_port(ports.on_shore, lon_deg, lat_deg)
+        is_in_port = port_nm <= ports.shore_reach_nm
+    else:
+        port_nm, eu_from_ms = _nearest_port(ports.at_sea, lon_deg, lat_deg)
+        is_in_port = port_nm <= _ROADS_NM
     return min(port_nm, FAR_NM), coast_nm, eu_from_ms if is_in_port else NEVER_MS
 
 
 @kernel
 def find_places(spans: Array, areas: AreaMap, ports: PortMap, coast: Coast, places: Array) -> None:
-    era, spot, is_uniform = 0, (-1, -1), False
+    era, square, spot, is_uniform = 0, -1, (-1, -1), False
     sulphur_pct = keel_year = port_nm = coast_nm = math.inf
     eu_from_ms = NEVER_MS
     for index in range(len(spans)):
@@ -143,7 +151,8 @@ def find_places(spans: Array, areas: AreaMap, ports: PortMap, coast: Coast, plac
         last_spot, spot = spot, _spot_at(lon_deg, lat_deg)
         if spot != last_spot:
             port_nm, coast_nm, eu_from_ms = _surroundings(ports, coast, spot)
-        if spot != last_spot or era != last_era or not is_uniform:
+        last_square, square = square, _square_at(lon_deg, lat_deg)
+        if square != last_square or era != last_era or not is_uniform:
             sulphur_pct, keel_year, is_uniform = _limits(areas, era, lon_deg, lat_deg)
         place.eca_sulphur_pct, place.tier3_keel_year = sulphur_pct, keel_year
         place.port_nm, place.coast_nm, place.in_eu_port = port_nm, coast_nm, time_ms >= eu_from_ms

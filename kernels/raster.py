@@ -7,6 +7,8 @@ fractions of its duration.
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from kernels.geodesy import east_of_deg
 from kernels.jit import inline, kernel
 from kernels.records import Array, Record
@@ -68,6 +70,11 @@ def _add_share(shares: Array, count: int, span: int, slot: int, share: float) ->
 
 
 @inline
+def _slot(cells: _Shape, step: int, row: int, column: int) -> int:
+    return (step * cells.rows + row) * cells.columns + column
+
+
+@inline
 def _clip(
     origin: float, change: float, size: float, enter: float, leave: float
 ) -> tuple[float, float]:
@@ -113,8 +120,7 @@ def _walk_cells(
         next_row_at = _leaves_cell_at(line.y, line.dy, row, last_row)
         leave = min(next_column_at, next_row_at, end)
         if leave > here:
-            slot = (step * cells.rows + row) * cells.columns + column
-            count = _add_share(shares, count, span, slot, leave - here)
+            count = _add_share(shares, count, span, _slot(cells, step, row, column), leave - here)
             here = leave
         if here >= end:
             return count
@@ -170,11 +176,24 @@ def _step_at(edges_ms: Array, time_ms: int) -> int:
 
 
 @inline
+def _stays_in_cell(line: _Line, cells: _Shape) -> bool:
+    column, row = np.floor(line.x), np.floor(line.y)
+    is_on_grid = (column >= 0) & (column + 1 <= min(float(cells.columns), cells.turn))
+    is_on_grid &= (row >= 0) & (row < cells.rows)
+    return is_on_grid & (np.floor(line.x + line.dx) == column) & (np.floor(line.y + line.dy) == row)
+
+
+@inline
 def _share_span(
     spans: Array, index: int, line: _Line, cells: _Shape, window: Window, shares: Array, count: int
 ) -> int:
     span, edges_ms = spans[index], window.edges_ms
-    for step in range(_step_at(edges_ms, span.start_ms), len(edges_ms) - 1):
+    first = _step_at(edges_ms, span.start_ms)
+    is_in_step = edges_ms[first] <= span.start_ms < span.end_ms <= edges_ms[first + 1]
+    if is_in_step and _stays_in_cell(line, cells):  # as most do
+        slot = _slot(cells, window.first_step + first, int(line.y), int(line.x))
+        return _add_share(shares, count, index, slot, 1.0)
+    for step in range(first, len(edges_ms) - 1):
         if edges_ms[step] >= span.end_ms:
             break
         part = fraction_at(span, edges_ms[step]), fraction_at(span, edges_ms[step + 1])

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from kernels.jit import kernel
+from kernels.jit import inline, kernel
 from kernels.records import Array
 
 _ROUNDING = 1e-9  # of a span's time
@@ -18,29 +18,36 @@ class Coarsening(NamedTuple):
     map_columns: int
 
 
+@inline
+def _add_if_in_one_mode(amounts: Array, share: float, hour_columns: Array, sums: Array) -> bool:
+    mode, all_hours = 0, amounts[hour_columns[0]]
+    for candidate in range(1, len(hour_columns)):
+        hours = amounts[hour_columns[candidate]]
+        if hours > all_hours * (1 - _ROUNDING):
+            mode = candidate
+        elif hours > all_hours * _ROUNDING:
+            return False
+    for column in range(sums.shape[1]):
+        sums[mode, column] += share * amounts[column]
+    return True
+
+
 @kernel
 def sum_by_mode(
-    shares: Array, amounts: Array, hour_columns: Array, sums: Array, mixed: Array
+    shares: Array, amounts: Array, by_run: Array, hour_columns: Array, sums: Array, mixed: Array
 ) -> int:
     """Add the species of each span that is in one mode to that mode's row, and list the others.
 
-    The columns are those of all hours, and of each mode but the first. Returns the list's length.
+    `by_run` is what `sum_shares` made of them: most runs are in one mode, and are added whole. The
+    columns are those of all hours, and of each mode but the first. Returns the list's length.
     """
-    count = 0
+    count, run, is_added = 0, 0, False
     for index in range(len(shares)):
-        own, mode, is_mixed = amounts[shares[index].span], 0, False
-        for candidate in range(1, len(hour_columns)):
-            hours, all_hours = own[hour_columns[candidate]], own[hour_columns[0]]
-            if hours > all_hours * (1 - _ROUNDING):
-                mode = candidate
-            elif hours > all_hours * _ROUNDING:
-                is_mixed = True
-        if is_mixed:
+        own = shares[index]
+        if index == 0 or own.slot != shares[index - 1].slot:
+            is_added, run = _add_if_in_one_mode(by_run[run], 1.0, hour_columns, sums), run + 1
+        if not (is_added or _add_if_in_one_mode(amounts[own.span], own.share, hour_columns, sums)):
             mixed[count], count = index, count + 1
-            continue
-        total, share = sums[mode], shares[index].share
-        for column in range(len(total)):
-            total[column] += share * own[column]
     return count
 
 

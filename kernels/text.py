@@ -9,8 +9,9 @@ import numpy as np
 
 from kernels.jit import inline
 from kernels.records import Array
+from kernels.vectors import VECTOR_BYTES, bytes_before, xor_of_words
 
-PADDING_BYTES = 8
+PADDING_BYTES = VECTOR_BYTES
 NO_BYTE = -1
 COMMA, STAR, BACKSLASH, BANG, DOLLAR, HASH, COLON, DOT, PLUS, MINUS, SPACE, NEWLINE, ZERO = (
     b",*\\!$#:.+- \n0"
@@ -18,7 +19,7 @@ COMMA, STAR, BACKSLASH, BANG, DOLLAR, HASH, COLON, DOT, PLUS, MINUS, SPACE, NEWL
 
 _ONES = np.uint64(0x0101010101010101)
 _HIGH_BITS = np.uint64(0x8080808080808080)
-_BYTE_NUMBERS = np.uint64(0x0001020304050607)
+HASH_FACTOR = np.uint64(0x9E3779B97F4A7C15)  # Knuth's multiplier for hashing
 _MAX_DIGITS = 18  # fits an int64
 
 
@@ -51,14 +52,12 @@ def word_at(text: Array, index: int) -> np.uint64:
 
 @inline
 def find(text: Array, wanted: int, start: int, stop: int) -> int:
-    """Index of the first byte equal to `wanted`, or `stop`. Tests eight bytes at a time."""
+    """Index of the first byte equal to `wanted`, or `stop`."""
     while start < stop:
-        difference = word_at(text, start) ^ (_ONES * np.uint64(wanted))
-        zero_bytes = (difference - _ONES) & ~difference & _HIGH_BITS
-        if zero_bytes:
-            lowest = (zero_bytes & (~zero_bytes + np.uint64(1))) >> np.uint64(7)
-            return min(stop, start + signed((lowest * _BYTE_NUMBERS) >> np.uint64(56)))
-        start += 8
+        passed = bytes_before(text, start, wanted)
+        if passed < VECTOR_BYTES:
+            return min(stop, start + passed)
+        start += VECTOR_BYTES
     return stop
 
 
@@ -66,11 +65,9 @@ def find(text: Array, wanted: int, start: int, stop: int) -> int:
 def xor_of(text: Array, start: int, stop: int) -> int:
     """The NMEA checksum of a range: all its bytes combined by exclusive or."""
     word = np.uint64(0)
-    while start + 8 <= stop:
-        word ^= word_at(text, start)
-        start += 8
-    if start < stop:  # shift out the bytes from `stop` on
-        word ^= word_at(text, start) << np.uint64(8 * (start + 8 - stop))
+    while start < stop:
+        word ^= xor_of_words(text, start, min(stop - start, VECTOR_BYTES))
+        start += VECTOR_BYTES
     word ^= word >> np.uint64(32)
     word ^= word >> np.uint64(16)
     word ^= word >> np.uint64(8)
@@ -78,12 +75,20 @@ def xor_of(text: Array, start: int, stop: int) -> int:
 
 
 @inline
+def mixed(key: np.uint64, word: np.uint64) -> np.uint64:
+    key = (key ^ word) * HASH_FACTOR
+    return key ^ key >> np.uint64(29)
+
+
+@inline
 def hash_of(text: Array, start: int, stop: int) -> int:
     """A positive key for a short name, so that 0 can mean "none"."""
-    key = 0
-    for index in range(start, stop):
-        key = (key * 131 + byte_at(text, index)) & 0xFFFFFFFFFFFF
-    return key + 1
+    key = np.uint64(0)
+    while start < stop:
+        spare_bits = np.uint64(8 * max(0, start + 8 - stop))
+        key = mixed(key, word_at(text, start) << spare_bits >> spare_bits)
+        start += 8
+    return signed(key >> np.uint64(16)) + 1
 
 
 @inline

@@ -62,11 +62,12 @@ class Engine:
         seas, tally = _seas_of(spans, waves), self._tally
         amounts = self._method.emit(spans, seas)
         to_vessels = collect(share_over_vessels, SHARE, len(spans), spans, window)
+        by_vessel = _deposits(to_vessels, amounts, amounts.shape[1])
         return Emitted(
-            by_vessel=_deposits(to_vessels, amounts, amounts.shape[1]),
-            by_cell=self._by_cell(spans, seas, amounts, window),
-            leg_rows=[self._leg_table.rows(spans, amounts, window)] if self._leg_table else (),
-            counted=[tally.count(spans, seas, amounts, to_vessels, window)] if tally else (),
+            by_vessel,
+            self._by_cell(spans, seas, amounts, window),
+            [self._leg_table.rows(spans, amounts, window)] if self._leg_table else (),
+            [tally.count(spans, seas, amounts, to_vessels, by_vessel, window)] if tally else (),
         )
 
     def _by_cell(
@@ -108,6 +109,8 @@ class Totals:
         """Count a window in, and return the part of it that belongs on the grid."""
         add_to_rows(self._sums, *emitted.by_vessel)
         is_outside = emitted.by_cell.slots == OUTSIDE
+        if not is_outside.any():
+            return emitted.by_cell
         self._outside_kg += emitted.by_cell.amounts[is_outside].sum(axis=0)
         return emitted.by_cell.select(~is_outside)
 

@@ -16,6 +16,7 @@ from steam.options import Options
 from steam.roster import Roster
 from steam.shards import deal_into_shards
 from steam.speed_check import doubts_about_speeds
+from steam.stored_legs import StoredLegs, with_rows_from
 from steam.tracker import Tracker
 from steam.tracking import Extent, file_legs
 from steam.traffic import Traffic, by_vessel
@@ -25,7 +26,7 @@ from steam.work.workers import Advance, Workers
 
 
 class Followed(NamedTuple):
-    legs: StoredRecords
+    legs: StoredLegs
     extent: Extent
     observer: Observer
     bridged_gaps: dict[str, float] | None
@@ -54,16 +55,11 @@ def follow(
         observer.include(state["observer"], first_row)
         extent.include(Extent.of_corners(state["extent"]))
         gaps.update(state["gaps"])
-        mend = partial(_shift_rows, first_row) if first_row else None
-        parts += [Part(spool, runs, mend) for spool, runs, _ in state["parts"]]
+        parts += [with_rows_from(first_row, Part(*part)) for part in state["parts"]]
         doubts += state["doubts"]
     for doubt in doubts[:1]:
         warn(doubt)
-    return Followed(StoredRecords(LEG, parts), extent, observer, dict(gaps) or None)
-
-
-def _shift_rows(first_row: int, legs: np.ndarray) -> None:
-    legs["vessel"] += first_row
+    return Followed(StoredLegs(parts), extent, observer, dict(gaps) or None)
 
 
 @dataclass(frozen=True)

@@ -8,11 +8,11 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from grids.accumulator import DenseSlabs, Deposits, SparseSlabs
+from grids.accumulator import Deposits, Slabs
 from grids.flux_writer import FluxWriter, PackedSlab
 from grids.limits import check_output_fits, check_raster_fits
 from grids.raster import AnyRaster
-from grids.splits import Split
+from grids.splits import Split, combinations
 from grids.time_axis import TimeAxis, count_steps, fitted_step
 from grids.waves.field import WaveField, WavePatch
 from ingest.store import HourlyRecords
@@ -115,12 +115,10 @@ class Gridding:
                 packed = packed_in(self.legs.hours())
             writer.write(path, itertools.chain(packed, pack(slabs.finish())), attributes)
 
-    def _slabs_for(self, writer: FluxWriter, workers: Workers) -> tuple[DenseSlabs, Callable]:
+    def _slabs_for(self, writer: FluxWriter, workers: Workers) -> tuple[Slabs, Callable]:
         map_slabs: Any = workers.map if writer.slots_per_slab <= _PARALLEL_SLAB_SLOTS else map
-        if self.splitter:
-            slabs = SparseSlabs(writer.slots_per_slab * self.splitter.combinations)
-            return slabs, partial(map_slabs, writer.pack_split)
-        return DenseSlabs(writer.slots_per_slab), partial(map_slabs, writer.pack)
+        slabs = Slabs(writer.slots_per_slab * combinations(self.splits))
+        return slabs, partial(map_slabs, writer.pack)
 
     def add_up(self, totals: Totals, workers: Workers, progress: Progress) -> None:
         """The totals alone, with no file."""

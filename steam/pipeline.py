@@ -11,9 +11,8 @@ import numpy as np
 
 from grids.time_axis import TimeAxis
 from ingest.sources import TableSource, expand_home
-from ingest.store import HourlyStore, StoredRecords
+from ingest.store import HourlyStore
 from kernels.errors import InputError
-from kernels.records import LEG
 from steam import result_files, summary
 from steam.accounting import account_for, active_vessels, hours_without_data, no_positions
 from steam.engine import Totals
@@ -35,6 +34,7 @@ from steam.result_tables import earlier_files
 from steam.scenarios.method import idle_measures
 from steam.scratch_space import check_scratch_space
 from steam.splitting import Splitter
+from steam.stored_legs import StoredLegs
 from steam.tracking import Extent, file_legs, fixes_as_legs, legs_of
 from steam.traffic import Traffic
 from steam.vessel_table import Vessels
@@ -49,7 +49,7 @@ from steam.work.workers import BatchSizes
 class _Voyages(NamedTuple):
     """All that the engine needs, and what became of the input on the way."""
 
-    legs: StoredRecords
+    legs: StoredLegs
     extent: Extent
     method: Method
     traffic: Traffic
@@ -166,7 +166,7 @@ def _follow(prepared: Prepared, options: Options, site: Site) -> _Voyages:
     if not is_wanted.all():
         store = HourlyStore(site.new_spool())
         extent = file_legs(legs_of(legs, is_wanted, options), store, options, site.workers)
-        legs = StoredRecords(LEG, [store.part()])
+        legs = StoredLegs([store.part()])
     if not len(legs):
         extent = Extent(fixes_as_legs(traffic.tracker.last_fixes[is_shown]))
     extent.set_period(options)

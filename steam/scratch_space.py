@@ -8,7 +8,8 @@ from pathlib import Path
 
 from ingest.sources import Source
 from kernels.errors import InputError
-from kernels.records import LEG, REPORT
+from kernels.records import REPORT
+from kernels.waypoints import WAYPOINT
 from steam.decoding import reports_per_byte
 from steam.lots import Order
 from steam.options import Options
@@ -18,6 +19,7 @@ from steam.work.site import Site
 _MOST_BYTES_PER_BYTE = 50  # of input; xz or Parquet at their best need under 20
 _LEAST_SHARE = 2 / 3  # of the estimate: duplicates make no legs, and may be a third of a log
 _NOTABLE_BYTES = 10e9
+_BYTES_PER_LEG = 1.25 * WAYPOINT.itemsize  # with the starts of their chains
 
 
 def check_scratch_space(orders: Sequence[Order], options: Options, site: Site) -> None:
@@ -47,7 +49,7 @@ def _estimate(orders: Sequence[Order], options: Options, site: Site) -> dict[Pat
     files = [(each, order.checkpoint) for order in orders for each in _files_of(order)]
     rates = _rates([each for each, _ in files], options, site)
     is_filtered = options.start or options.end or options.mmsi
-    after_decoding = LEG.itemsize * (not is_filtered) + REPORT.itemsize * bool(options.scheduler)
+    after_decoding = _BYTES_PER_LEG * (not is_filtered) + REPORT.itemsize * bool(options.scheduler)
     needs: dict[Path, float] = defaultdict(float, {site.folder: -bytes_in(site.folder)})
     for source, checkpoint in files:
         reports = (source.size_bytes or 0) * rates.get(_kind_of(source), 0)

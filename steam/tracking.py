@@ -6,10 +6,11 @@ from typing import Self
 import numpy as np
 
 from grids.raster import Box
-from ingest.store import Filed, HourlyStore, StoredRecords, file_by_hour
+from ingest.store import Filed, HourlyStore
 from kernels.extent import CORNER, widen_extent
 from kernels.records import HOUR_MS, LEG
 from steam.options import Options
+from steam.stored_legs import StoredLegs, chained
 from steam.work.workers import Workers
 
 
@@ -70,10 +71,7 @@ def file_legs(
     workers: Workers,
     route: Callable[[np.ndarray], np.ndarray] = lambda legs: legs,
 ) -> Extent:
-    """A leg is filed under every hour of the period that it touches.
-
-    So each hour is complete in itself, and the engine never has to reach back into a finished one.
-    """
+    """Those that touch the period."""
     start_ms, end_ms = options.period_ms
 
     def touching_period(legs: np.ndarray) -> np.ndarray:
@@ -83,11 +81,7 @@ def file_legs(
 
     def file(legs: np.ndarray) -> tuple[Filed, Extent]:
         legs = touching_period(route(touching_period(legs)))  # a gap's pieces may lie outside
-        first_ms, last_ms = (
-            np.maximum(legs["start_ms"], start_ms),
-            np.minimum(legs["end_ms"], end_ms),
-        )
-        return file_by_hour(legs, first_ms, last_ms - 1), Extent(legs)
+        return chained(legs, options.period_ms), Extent(legs)
 
     extent = Extent(np.zeros(0, LEG))
     for filed, batch_extent in workers.map(file, batches):
@@ -96,7 +90,7 @@ def file_legs(
     return extent
 
 
-def legs_of(store: StoredRecords, is_wanted: np.ndarray, options: Options) -> Iterator[np.ndarray]:
+def legs_of(store: StoredLegs, is_wanted: np.ndarray, options: Options) -> Iterator[np.ndarray]:
     """The stored legs of some vessels, each once."""
     for hour in store.hours():
         legs = store.read([hour])

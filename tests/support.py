@@ -19,6 +19,7 @@ import steam
 from ingest.nmea import scan_block
 from ingest.statics import StaticVotes, settle
 from ingest.text import Block
+from kernels.text import PADDING_BYTES
 from steam.cli import main
 
 EXAMPLES = Path(__file__).resolve().parents[1] / "examples"
@@ -161,7 +162,9 @@ def cell_kg(grid, species="fuel"):
 
 def scan(text):
     data = text if isinstance(text, bytes) else text.encode()
-    return scan_block(Block(np.frombuffer(data + bytes(8), np.uint8).copy(), 0, len(data)))
+    return scan_block(
+        Block(np.frombuffer(data + bytes(PADDING_BYTES), np.uint8).copy(), 0, len(data))
+    )
 
 
 def statics_in(text):

@@ -3,7 +3,7 @@
 import numpy as np
 
 from kernels.geodesy import NM_PER_DEGREE
-from kernels.places import NEVER_MS, PORT, PortMap
+from kernels.places import NEVER_MS, PORT, BySquare, PortMap
 from kernels.records import FAR_NM
 from steam.geography.parameters import GeographyParameters
 from steam.geography.port_list import built_in_ports, country_in, user_ports
@@ -18,12 +18,16 @@ def map_ports(parameters: GeographyParameters) -> PortMap:
     ports["nm_per_lon_deg"] = NM_PER_DEGREE * np.cos(np.radians(ports["lat_deg"]))
     ports["eu_from_ms"] = _eu_from_ms(ports, np.array(countries), parameters.eu_ports)
 
-    reach_nm = max(FAR_NM, parameters.eu_port_reach_nm)
+    reach_nm = float(parameters.eu_port_reach_nm)
+    return PortMap(_by_square(ports, FAR_NM), _by_square(ports, max(FAR_NM, reach_nm)), reach_nm)
+
+
+def _by_square(ports: np.ndarray, reach_nm: float) -> BySquare:
     middles_deg = np.column_stack([ports["lon_deg"], ports["lat_deg"]])
     reach_deg = np.full(middles_deg.shape, reach_nm / NM_PER_DEGREE)
     reach_deg[:, 0] = np.minimum(reach_nm / ports["nm_per_lon_deg"], 180)
     owners, squares = squares_in_boxes(middles_deg - reach_deg, middles_deg + reach_deg)
-    return PortMap(list_by_square(squares, ports.take(owners)), float(parameters.eu_port_reach_nm))
+    return list_by_square(squares, ports.take(owners))
 
 
 def _eu_from_ms(ports: np.ndarray, countries: np.ndarray, replacement: str | None) -> np.ndarray:

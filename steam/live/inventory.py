@@ -11,12 +11,12 @@ import msgspec
 import netCDF4
 import numpy as np
 
-from grids.accumulator import sum_into_slabs
 from grids.raster import AnyRaster, Raster
 from grids.time_axis import TimeAxis
 from grids.waves.field import WaveField
 from kernels.errors import InputError
 from kernels.records import DAY_MS, HOUR_MS, LEG
+from kernels.sums import add_to_rows
 from steam import result_files, summary
 from steam.accounting import account_for, active_vessels, hours_without_data
 from steam.engine import Totals
@@ -230,8 +230,9 @@ class Inventory:
         deposits = Gridding(legs, method, self._means.waves, raster, axis).deposits(
             Totals(method, len(method.ships)), self._means.workers, Progress(shown=False)
         )
-        slabs = sum_into_slabs(deposits, raster.size)
-        mass_kg = dict(slabs).get(0, np.zeros((raster.size, len(method.species))))
+        mass_kg = np.zeros((raster.size, len(method.species)))
+        for window in deposits:
+            add_to_rows(mass_kg, *window)
         layer = MapLayer(raster, start_ms, mass_kg)
         by_vessel = self._totals.by_vessel
         return Baseline(self._fleet, by_vessel, self._unsettled, self.ledger.end_ms, layer)

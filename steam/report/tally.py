@@ -60,11 +60,13 @@ class Counting:
         seas: np.ndarray,
         amounts: np.ndarray,
         to_vessels: np.ndarray,
+        by_vessel: Deposits,
         window: Window,
     ) -> Counted:
         by_mode_kg = np.zeros((len(self.modes), len(self._species)))
         rows = np.empty(len(spans), np.int64)
-        rows = rows[: sum_by_mode(to_vessels, amounts, self._hour_columns, by_mode_kg, rows)]
+        summed = to_vessels, amounts, by_vessel.amounts
+        rows = rows[: sum_by_mode(*summed, self._hour_columns, by_mode_kg, rows)]
         mixed = Mixed(spans[rows], seas[rows], amounts[rows] * to_vessels["share"][rows, None])
         if self._regions is None:
             return Counted(by_mode_kg, mixed, amounts[:0].copy(), (rows[:0], rows[:0]))

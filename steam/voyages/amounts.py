@@ -7,12 +7,13 @@ import numpy as np
 
 from grids.raster import Raster
 from grids.time_axis import TimeAxis
-from ingest.store import Filed, HourlyStore, StoredRecords
-from kernels.records import LEG
+from ingest.store import HourlyStore
+from kernels.records import HOUR_MS
 from steam.calls.stages import Stage
 from steam.engine import Totals
 from steam.gridding import Gridding
 from steam.methods import Method
+from steam.stored_legs import StoredLegs, chained
 from steam.work.site import Site
 
 WHOLE_EARTH = Raster(west_deg=-180.0, south_deg=-90.0, resolution_deg=360.0, columns=1, rows=1)
@@ -55,8 +56,8 @@ def add_up_stages(stages: Sequence[Stage], run: Gridding, site: Site) -> StageAm
         np.minimum.at(start_ms, rows, legs["start_ms"])
         np.maximum.at(end_ms, rows, legs["end_ms"])
         legs["vessel"] = rows
-        store.append(Filed(legs, {hour: len(legs)}))
-    by_stage, axis = StoredRecords(LEG, [store.part()]), TimeAxis.covering("total", *period_ms)
+        store.append(chained(legs, (hour * HOUR_MS, (hour + 1) * HOUR_MS)))
+    by_stage, axis = StoredLegs([store.part()]), TimeAxis.covering("total", *period_ms)
     gridding = Gridding(by_stage, method, run.waves, WHOLE_EARTH, axis)
     gridding.add_up(totals, site.workers, site.progress)
     gap_hours = totals.gap_filled_by_vessel["hours"]
