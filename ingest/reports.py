@@ -8,7 +8,7 @@ from kernels import ordering
 from kernels.numbering import numbered
 from kernels.plausibility import drop_unavailable
 from kernels.records import MINUTE_MS, REPORT, SECOND_MS
-from kernels.tracks import VesselBatch
+from kernels.tracks import VesselBatch, measure_steps
 
 _QUARTER_HOUR_MS = 15 * MINUTE_MS  # clocks change on the quarter hour
 _USUAL_VESSELS = 10_000
@@ -50,4 +50,6 @@ def group_by_vessel(reports: np.ndarray) -> VesselBatch:
     grouped = np.empty_like(reports)
     ordering.copy_by_number(reports, numbers, cursors, grouped)
     ordering.sort_groups_by_time(grouped, starts, np.empty(1, REPORT))
-    return VesselBatch(grouped, mmsi[by_mmsi], starts)
+    batch = VesselBatch(grouped, mmsi[by_mmsi], starts, np.empty(len(reports)))
+    measure_steps(batch)
+    return batch

@@ -198,9 +198,9 @@ def _add_main(
 
 
 @inline
-def _add_multiple(row: Array, factor: float, other: Array) -> None:
+def _add_multiple(row: Array, factor: float, other: Array, is_blank: bool) -> None:
     for column in range(len(row)):  # with a constant length, the compiler would not use vectors
-        row[column] += factor * other[column]
+        row[column] = factor * other[column] + (0.0 if is_blank else row[column])
 
 
 @inline
@@ -221,7 +221,7 @@ def _add_span(
     has_waves = not math.isnan(sea.height_m) and math.isnan(given_load)
     weather = wave_power_factor(ship, sea, constants.max_speed_loss) if has_waves else ship.weather
 
-    from_kn = slow_kn
+    from_kn, is_blank = slow_kn, True
     for band in constants.bands:
         if band.up_to_kn < from_kn:
             continue
@@ -233,7 +233,7 @@ def _add_span(
         if not _still_holds(regime, span.vessel, mode, era, place):
             _write_regime(regime, span.vessel, mode, era, place)
             _enter_regime(scratch, era, fleet, constants)
-        _add_multiple(amounts.rows[index], hours, scratch.hour.rows[0])
+        _add_multiple(amounts.rows[index], hours, scratch.hour.rows[0], is_blank)
         if mode >= MANOEUVRING:
             load = given_load
             if math.isnan(load):
@@ -244,7 +244,7 @@ def _add_span(
             record.wave_hours += hours if has_waves else 0.0
         if to_kn == fast_kn:
             return
-        from_kn = to_kn
+        from_kn, is_blank = to_kn, False
 
 
 @kernel
@@ -263,8 +263,7 @@ def emit(
     for index in range(len(spans)):
         span = spans[index]
         era = era_at(constants.era_edges_ms, (span.start_ms + span.end_ms) // 2, era)
-        amounts.rows[index, :] = 0.0
-        amounts.records[index].distance_nm = span.distance_nm
         load = loads[index] if len(loads) else math.nan
         situation = _Situation(span, seas[index], places[index], constants.eras[era], load)
         _add_span(amounts, index, situation, fleet, constants, scratch)
+        amounts.records[index].distance_nm = span.distance_nm

@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from kernels.jit import inline, kernel, subroutine
-from kernels.plausibility import LONG_RANGE_TYPE, SHORT_MS, is_sailable, step_between
+from kernels.plausibility import LONG_RANGE_TYPE, SHORT_MS, Step, is_sailable, step_between
 from kernels.records import NO_SPEED, Array, Record
 from kernels.track_legs import COARSE_WITHIN_MS, extend, repeats, withdraw_last_fix
 from kernels.track_state import (
@@ -24,6 +24,7 @@ class VesselBatch(NamedTuple):
     reports: Array
     mmsi: Array
     starts: Array
+    apart_nm: Array  # from the report before, if that is of the same vessel
 
 
 @inline
@@ -128,21 +129,25 @@ def _place_among_tracks(work: Tracking, row: int, report: Record) -> int:
 
 
 @inline
-def _place(work: Tracking, row: int, report: Record) -> int:
+def _place(work: Tracking, row: int, report: Record, apart_nm: float) -> int:
     """The track that accepts a report, or NO_TRACK. The usual case takes a short cut."""
     vessel = work.vessels[row]
     track = vessel.first_track
     state = work.tracks.states[track]
     if state.is_trusted and state.next_track == NO_TRACK:
-        step = step_between(work.tracks.last_fix[track], report)
+        last, serial = work.tracks.last_fix[track], work.output.made[0].serial
+        is_measured = state.last_serial == serial - 1 and not math.isnan(apart_nm)
+        step = Step(apart_nm, report.time_ms - last.time_ms)
+        if not is_measured:
+            step = step_between(last, report)
         if is_sailable(step, work.rules) and not repeats(work, track, report):
-            extend(work, track, report, step, work.output.made[0].serial)
+            extend(work, track, report, step, serial)
             return track
     return _place_among_tracks(work, row, report)
 
 
 @inline
-def _take_report(work: Tracking, row: int, report: Record) -> int:
+def _take_report(work: Tracking, row: int, report: Record, apart_nm: float) -> int:
     """Returns the report's ticket."""
     vessel, rules = work.vessels[row], work.rules
     counted = in_period(report, rules)
@@ -157,8 +162,17 @@ def _take_report(work: Tracking, row: int, report: Record) -> int:
     elif report.speed_dkn > 10 * rules.max_speed_kn:
         report.speed_dkn = NO_SPEED
         vessel.contradicted_speeds += counted
-    track = _place(work, row, report)
+    track = _place(work, row, report, apart_nm)
     return REJECTED if track == NO_TRACK else work.tracks.states[track].first_serial
+
+
+@kernel
+def measure_steps(batch: VesselBatch) -> None:
+    """Fill in `apart_nm`. In a loop of its own, the processor works on several at once."""
+    for group in range(len(batch.mmsi)):
+        batch.apart_nm[batch.starts[group]] = math.nan
+        for index in range(batch.starts[group] + 1, batch.starts[group + 1]):
+            batch.apart_nm[index] = step_between(batch.reports[index - 1], batch.reports[index]).nm
 
 
 @kernel
@@ -172,7 +186,7 @@ def join_legs(batch: VesselBatch, rows: Array, work: Tracking) -> None:
         for index in range(batch.starts[group], batch.starts[group + 1]):
             made.serial += 1
             work.output.tickets[index] = (
-                _take_report(work, rows[group], batch.reports[index])
+                _take_report(work, rows[group], batch.reports[index], batch.apart_nm[index])
                 if rows[group] >= 0
                 else REJECTED
             )

@@ -3,13 +3,14 @@
 import math
 from typing import NamedTuple
 
-from kernels.geodesy import east_of_deg, to_rotated_pole
+from kernels.geodesy import cos_of_latitude, east_of_deg, to_rotated_pole
 from kernels.jit import inline, kernel
 from kernels.records import Array, Record, record_dtype
 
 # One node of a field; NaN on land. The direction that the waves come from is kept as a unit vector,
 # so that 350 and 10 degrees average to north.
 WAVE_NODE = record_dtype(height_m="f4", from_east="f4", from_north="f4")
+CORNER = record_dtype(weight="f8", height_m="f8", from_east="f8", from_north="f8")
 
 _OFF_AXIS = -1
 
@@ -32,13 +33,12 @@ class WaveInterval(NamedTuple):
     after: Array
 
 
-class _Sums(NamedTuple):
-    """Weighted sums over nodes."""
+class _Between(NamedTuple):
+    """Two neighbouring nodes of an axis."""
 
-    weight: float
-    height_m: float
-    from_east: float
-    from_north: float
+    first: int
+    from_deg: float
+    to_deg: float
 
 
 @kernel
@@ -57,46 +57,35 @@ def extend_to_coast(values: Array, extended: Array) -> None:
 
 
 @inline
-def _locate(axis: Array, coordinate: float) -> tuple[int, float]:
-    """The node before a coordinate, and the fraction of the way to the next."""
+def _locate(axis: Array, coordinate: float) -> _Between:
     last = len(axis) - 1
     if not axis[0] <= coordinate <= axis[last]:
-        return _OFF_AXIS, 0.0
+        return _Between(_OFF_AXIS, math.nan, math.nan)
     node = min(int((coordinate - axis[0]) / (axis[last] - axis[0]) * last), last - 1)
     while coordinate < axis[node]:  # the first guess holds on an evenly spaced axis
         node -= 1
     while coordinate > axis[node + 1]:
         node += 1
-    return node, (coordinate - axis[node]) / (axis[node + 1] - axis[node])
+    return _Between(node, axis[node], axis[node + 1])
 
 
 @inline
-def _add_node(sums: _Sums, node: Record, weight: float) -> _Sums:
-    if math.isnan(node.height_m):
-        return sums
-    return _Sums(
-        sums.weight + weight,
-        sums.height_m + weight * node.height_m,
-        sums.from_east + weight * node.from_east,
-        sums.from_north + weight * node.from_north,
-    )
+def _fetch_corners(corners: Array, interval: WaveInterval, row: int, column: int) -> None:
+    """The four nodes around a place, before and after. One on land counts for nothing."""
+    for corner in range(8):
+        nodes = interval.after if corner & 4 else interval.before
+        node = nodes[row + (corner >> 1 & 1), column + (corner & 1)]
+        is_at_sea = not math.isnan(node.height_m)
+        corners[corner].weight = is_at_sea
+        corners[corner].height_m = node.height_m if is_at_sea else 0.0
+        corners[corner].from_east = node.from_east if is_at_sea else 0.0
+        corners[corner].from_north = node.from_north if is_at_sea else 0.0
 
 
 @inline
-def _add_slice(
-    sums: _Sums, nodes: Array, weight: float, y: tuple[int, float], x: tuple[int, float]
-) -> _Sums:
-    """Add those of the four nodes around a place that are at sea."""
-    (row, up), (column, right) = y, x
-    sums = _add_node(sums, nodes[row, column], weight * (1 - up) * (1 - right))
-    sums = _add_node(sums, nodes[row, column + 1], weight * (1 - up) * right)
-    sums = _add_node(sums, nodes[row + 1, column], weight * up * (1 - right))
-    return _add_node(sums, nodes[row + 1, column + 1], weight * up * right)
-
-
-@inline
-def _off_bow_deg(span: Record, lat_deg: float, from_east: float, from_north: float) -> float:
-    bow_east = (span.end_lon_deg - span.start_lon_deg) * math.cos(math.radians(lat_deg))
+def _off_bow_deg(span: Record, from_east: float, from_north: float) -> float:
+    cos_lat = cos_of_latitude((span.start_lat_deg + span.end_lat_deg) / 2)
+    bow_east = (span.end_lon_deg - span.start_lon_deg) * cos_lat
     bow_north = span.end_lat_deg - span.start_lat_deg
     lengths = math.sqrt((bow_east**2 + bow_north**2) * (from_east**2 + from_north**2))
     cosine = (bow_east * from_east + bow_north * from_north) / lengths if lengths > 0 else 0.0
@@ -104,31 +93,53 @@ def _off_bow_deg(span: Record, lat_deg: float, from_east: float, from_north: flo
 
 
 @inline
-def _write_sea(sea: Record, span: Record, axes: WaveAxes, interval: WaveInterval) -> None:
-    lon_deg = (span.start_lon_deg + span.end_lon_deg) / 2
-    lat_deg = (span.start_lat_deg + span.end_lat_deg) / 2
-    x_deg, y_deg = lon_deg, lat_deg
+def _write_sea(
+    sea: Record, span: Record, corners: Array, later: float, up: float, right: float
+) -> None:
+    weight = height_m = from_east = from_north = 0.0
+    for corner in range(8):
+        share = (later if corner & 4 else 1 - later) * (up if corner & 2 else 1 - up)
+        share *= right if corner & 1 else 1 - right
+        weight += share * corners[corner].weight
+        height_m += share * corners[corner].height_m
+        from_east += share * corners[corner].from_east
+        from_north += share * corners[corner].from_north
+    if weight > 0:
+        sea.height_m, sea.off_bow_deg = height_m / weight, _off_bow_deg(span, from_east, from_north)
+
+
+@inline
+def _middle_on_axes(span: Record, axes: WaveAxes) -> tuple[float, float]:
+    x_deg = (span.start_lon_deg + span.end_lon_deg) / 2
+    y_deg = (span.start_lat_deg + span.end_lat_deg) / 2
     if axes.pole_lat_deg != 90.0:
-        x_deg, y_deg = to_rotated_pole(lon_deg, lat_deg, axes.pole_lon_deg, axes.pole_lat_deg)
-    x = _locate(axes.x_deg, axes.x_deg[0] + east_of_deg(x_deg, axes.x_deg[0]))
-    y = _locate(axes.y_deg, y_deg)
-    if x[0] == _OFF_AXIS or y[0] == _OFF_AXIS:
-        return
-    middle_ms = (span.start_ms + span.end_ms) / 2
-    later = (middle_ms - interval.start_ms) / (interval.end_ms - interval.start_ms)
-    sums = _add_slice(_Sums(0.0, 0.0, 0.0, 0.0), interval.before, 1 - later, y, x)
-    sums = _add_slice(sums, interval.after, later, y, x)
-    if sums.weight > 0:
-        sea.height_m = sums.height_m / sums.weight
-        sea.off_bow_deg = _off_bow_deg(span, lat_deg, sums.from_east, sums.from_north)
+        x_deg, y_deg = to_rotated_pole(x_deg, y_deg, axes.pole_lon_deg, axes.pole_lat_deg)
+    return axes.x_deg[0] + east_of_deg(x_deg, axes.x_deg[0]), y_deg
 
 
 @kernel
-def sample_waves(spans: Array, axes: WaveAxes, interval: WaveInterval, seas: Array) -> None:
-    """Fill in the SEA of the spans that have none yet, have a course, and lie in the interval."""
+def sample_waves(
+    spans: Array, axes: WaveAxes, interval: WaveInterval, corners: Array, seas: Array
+) -> None:
+    """Fill in the SEA of the spans that have none yet, have a course, and lie in the interval.
+
+    `corners` is room for eight, which are kept while a ship stays between the same nodes.
+    """
+    x = y = _Between(_OFF_AXIS, math.nan, math.nan)
     for index in range(len(spans)):
         span = spans[index]
-        in_interval = 2 * interval.start_ms <= span.start_ms + span.end_ms <= 2 * interval.end_ms
+        middle_ms = (span.start_ms + span.end_ms) / 2
+        in_interval = interval.start_ms <= middle_ms <= interval.end_ms
         has_course = span.distance_nm > 0 and span.start_speed_kn + span.end_speed_kn > 0
-        if in_interval and has_course and math.isnan(seas[index].height_m):
-            _write_sea(seas[index], span, axes, interval)
+        if not (in_interval and has_course and math.isnan(seas[index].height_m)):
+            continue
+        x_deg, y_deg = _middle_on_axes(span, axes)
+        if not (x.from_deg < x_deg < x.to_deg and y.from_deg < y_deg < y.to_deg):
+            x, y = _locate(axes.x_deg, x_deg), _locate(axes.y_deg, y_deg)
+            if _OFF_AXIS in (x.first, y.first):
+                continue
+            _fetch_corners(corners, interval, y.first, x.first)
+        later = (middle_ms - interval.start_ms) / (interval.end_ms - interval.start_ms)
+        up = (y_deg - y.from_deg) / (y.to_deg - y.from_deg)
+        right = (x_deg - x.from_deg) / (x.to_deg - x.from_deg)
+        _write_sea(seas[index], span, corners, later, up, right)

@@ -29,20 +29,25 @@ def _write(point: Record, time_ms: int, speed_dkn: int, lon: int, lat: int) -> N
 
 
 @inline
-def _write_leg(points: Array, end: int, leg: Record, is_new: bool) -> None:
+def _write_chain(points: Array, legs: Array, is_new: bool) -> None:
+    at, first = 0, legs[0]
     if is_new:
-        points[end - 2].stamp, points[end - 2].lon, points[end - 2].lat = -1 - leg.vessel, 0, 0
-        _write(points[end - 1], leg.start_ms, leg.start_speed_dkn, leg.start_lon, leg.start_lat)
-    _write(points[end], leg.end_ms, leg.end_speed_dkn, leg.end_lon, leg.end_lat)
+        points[0].stamp, points[0].lon, points[0].lat, at = -1 - first.vessel, 0, 0, 2
+        _write(points[1], first.start_ms, first.start_speed_dkn, first.start_lon, first.start_lat)
+    for index in range(len(legs)):
+        leg = legs[index]
+        _write(points[at + index], leg.end_ms, leg.end_speed_dkn, leg.end_lon, leg.end_lat)
 
 
-@kernel
-def hours_touched(legs: Array, period_ms: tuple[int, int]) -> tuple[int, int]:
-    """The first and the last, within the period."""
-    first_ms, last_ms = period_ms[1], period_ms[0]
-    for leg in legs:
-        first_ms, last_ms = min(first_ms, leg.start_ms), max(last_ms, leg.end_ms)
-    return max(first_ms, period_ms[0]) // HOUR_MS, (min(last_ms, period_ms[1]) - 1) // HOUR_MS
+@inline
+def _end_of_chain(legs: Array, first: int) -> int:
+    """After the legs that go on from this one, within the hour in which it ends."""
+    stop, hour_end_ms = first + 1, ((legs[first].end_ms - 1) // HOUR_MS + 1) * HOUR_MS
+    while stop < len(legs) and legs[stop].end_ms <= hour_end_ms:
+        if not _goes_on_from(legs[stop], legs[stop - 1]):
+            break
+        stop += 1
+    return stop
 
 
 @kernel
@@ -53,15 +58,19 @@ def chain_by_hour(
 
     `last_legs` has a -1 for each hour.
     """
-    for index in range(len(legs)):
-        leg = legs[index]
-        first = max(leg.start_ms // HOUR_MS - first_hour, 0)
-        for hour in range(first, min((leg.end_ms - 1) // HOUR_MS - first_hour + 1, len(cursors))):
-            is_new = last_legs[hour] < 0 or not _goes_on_from(leg, legs[last_legs[hour]])
-            at = cursors[hour] + 2 * is_new
-            last_legs[hour], cursors[hour] = index, at + 1
+    index = 0
+    while index < len(legs):
+        stop = _end_of_chain(legs, index)
+        first = max(legs[index].start_ms // HOUR_MS - first_hour, 0)
+        ending = (legs[index].end_ms - 1) // HOUR_MS - first_hour
+        for hour in range(first, min(ending + 1, len(cursors))):
+            is_new = last_legs[hour] < 0 or not _goes_on_from(legs[index], legs[last_legs[hour]])
+            own = legs[index : stop if hour == ending else index + 1]
             if len(points):
-                _write_leg(points, at, leg, is_new)
+                _write_chain(points[cursors[hour] :], own, is_new)
+            last_legs[hour] = index + len(own) - 1
+            cursors[hour] += 2 * is_new + len(own)
+        index = stop
 
 
 @kernel

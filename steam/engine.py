@@ -14,7 +14,7 @@ from kernels.raster import OUTSIDE, Window, share_over_vessels
 from kernels.records import SEA, SHARE, SPAN
 from kernels.spans import cut_into_spans
 from kernels.sums import add_to_rows, sum_shares
-from kernels.waves import sample_waves
+from kernels.waves import CORNER, sample_waves
 from steam.leg_table import LegTable
 from steam.methods import Method
 from steam.splitting import Splitter
@@ -86,7 +86,7 @@ class Engine:
 def _seas_of(spans: np.ndarray, waves: Sequence[WavePatch]) -> np.ndarray:
     seas = np.full(2 * len(spans), np.nan).view(SEA)
     for patch in waves:
-        sample_waves(spans, patch.axes, patch.interval, seas)
+        sample_waves(spans, patch.axes, patch.interval, np.empty(8, CORNER), seas)
     return seas
 
 

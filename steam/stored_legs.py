@@ -6,8 +6,8 @@ from functools import partial
 import numpy as np
 
 from ingest.store import Filed, Part, StoredRecords
-from kernels.records import LEG
-from kernels.waypoints import WAYPOINT, chain_by_hour, hours_touched, unchain
+from kernels.records import HOUR_MS, LEG
+from kernels.waypoints import WAYPOINT, chain_by_hour, unchain
 
 
 def chained(legs: np.ndarray, period_ms: tuple[int, int]) -> Filed:
@@ -15,8 +15,8 @@ def chained(legs: np.ndarray, period_ms: tuple[int, int]) -> Filed:
 
     So each hour is complete in itself, and the engine never has to reach back into a finished one.
     """
-    first_hour, last_hour = hours_touched(legs, period_ms)
-    counts = np.zeros(max(0, last_hour - first_hour + 1), np.int64)
+    first_hour, last_hour = period_ms[0] // HOUR_MS, (period_ms[1] - 1) // HOUR_MS
+    counts = np.zeros(last_hour - first_hour + 1, np.int64)
     chain_by_hour(legs, first_hour, np.full_like(counts, -1), counts, np.empty(0, WAYPOINT))
     points, cursors = np.empty(counts.sum(), WAYPOINT), counts.cumsum() - counts
     chain_by_hour(legs, first_hour, np.full_like(counts, -1), cursors, points)

@@ -81,13 +81,17 @@ def file_legs(
 
     def file(legs: np.ndarray) -> tuple[Filed, Extent]:
         legs = touching_period(route(touching_period(legs)))  # a gap's pieces may lie outside
-        return chained(legs, options.period_ms), Extent(legs)
+        extent = Extent(legs)
+        first_ms, last_ms = extent.period_ms if len(legs) else (start_ms, start_ms + 1)
+        return chained(legs, (max(first_ms, start_ms), min(last_ms, end_ms))), extent
 
-    extent = Extent(np.zeros(0, LEG))
-    for filed, batch_extent in workers.map(file, batches):
-        store.append(filed)
-        extent.include(batch_extent)
-    return extent
+    def take(outcome: tuple[Filed, Extent]) -> None:
+        store.append(outcome[0])
+        whole.include(outcome[1])
+
+    whole = Extent(np.zeros(0, LEG))
+    workers.drain(take, workers.map(file, batches))
+    return whole
 
 
 def legs_of(store: StoredLegs, is_wanted: np.ndarray, options: Options) -> Iterator[np.ndarray]:

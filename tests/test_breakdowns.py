@@ -180,7 +180,8 @@ def test_any_span_in_any_region_against_shapely(seed, corners):
     spans["start_lon_deg"], spans["start_lat_deg"] = starts.T
     spans["end_lon_deg"], spans["end_lat_deg"], spans["end_ms"] = *ends.T, 1000
     shares, window = np.zeros((1, 100)), Window(np.array([0, 1000]), 0)
-    sum_by_region(spans, np.eye(100), window, prepare_regions([shape], 1), shares)
+    has_visited = np.zeros((1, 100), bool)
+    sum_by_region(spans, np.eye(100), window, prepare_regions([shape]), shares, has_visited)
     lines = shapely.linestrings(np.stack([starts, ends], axis=1))
     expected = shapely.length(shapely.intersection(lines, shape)) / shapely.length(lines)
     assert shares[0] == approx(expected, abs=1e-6)

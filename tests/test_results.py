@@ -58,7 +58,7 @@ def test_the_command_writes_its_files_and_prints_the_totals(tmp_path):
     assert done.exit_code == 0
     assert sorted(contents(tmp_path / "a/b")) == FILES
     printed = " ".join(done.stdout.split())
-    assert "CO2 2.779 0.000" in printed
+    assert "CO2 2.779 0 0" in printed
     assert "rejected: not_ais 1 1.6%" in printed
 
 

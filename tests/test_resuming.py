@@ -174,7 +174,7 @@ def test_a_disk_that_is_too_small_is_refused_at_once(
 ):
     shutil.copy(simulation[0] / "simulated.nmea", ".")
     command("decode", "simulated.nmea", "--out", "decoded.parquet")
-    need_bytes = (24 + 40) * run_on("decoded.parquet").summary["records"]["positions"]
+    need_bytes = (24 + 20) * run_on("decoded.parquet").summary["records"]["positions"]
     decoded.clear()
     monkeypatch.setattr(shutil, "disk_usage", lambda _: SimpleNamespace(free=need_bytes // 2))
     refused = command("run", form, "--out", "out")

@@ -7,7 +7,7 @@ from grids.waves.field import wave_fields
 from grids.waves.files import find_layers
 from grids.waves.layers import WaveChoices
 from kernels.records import SEA, SPAN
-from kernels.waves import sample_waves
+from kernels.waves import CORNER, sample_waves
 from tests.support import T0
 
 HEIGHT = ("VHM0", {"standard_name": "sea_surface_wave_significant_height", "units": "m"})
@@ -52,5 +52,5 @@ def sea_at(paths, lon, lat, time_s, **choices):
     spans, seas = np.array([span], SPAN), np.array([(np.nan, np.nan)], SEA)
     for field in fields:
         for patch in field.patches(time_ms, time_ms):
-            sample_waves(spans, patch.axes, patch.interval, seas)
+            sample_waves(spans, patch.axes, patch.interval, np.empty(8, CORNER), seas)
     return seas[0].tolist()

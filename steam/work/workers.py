@@ -48,6 +48,14 @@ class Workers:
             return map(work, items)
         return in_order((self._pool.submit(work, item) for item in items), self._threads)
 
+    def drain(self, take: Callable[[Item], None], items: Iterable[Item]) -> None:
+        """Take each item in turn, on a thread of its own, while the next is being made."""
+        if self._threads == 1:
+            deque(map(take, items), 0)
+            return
+        with ThreadPoolExecutor(1) as taker:
+            deque(in_order((taker.submit(take, item) for item in items), 1), 0)
+
     def spread(self, work: Callable[[Item], Outcome], items: Iterable[Item]) -> Iterator[Outcome]:
         """As `map`, for work that can be pickled and so be done on another machine."""
         return self.map(work, items)
