@@ -1,17 +1,21 @@
-"""Keeping numba's cache true. It watches a kernel's own file, and not those that it draws on."""
+"""Keeping numba's cache of compiled kernels true, and quick to load."""
 
 import contextlib
 import functools
 import hashlib
 import re
 from pathlib import Path
+from typing import Any
 
 _PACKAGE = Path(__file__).parent
 
 
 @functools.cache
 def drop_if_stale(cache: Path, module: str) -> None:
-    """Forget a module's compiled kernels if an edit or an upgrade changed any of their sources."""
+    """Forget a module's compiled kernels if an edit or an upgrade changed any of their sources.
+
+    Numba watches only a kernel's own file, and not those that it draws on.
+    """
     sources = "".join(map(_text_of, sorted(_drawn_on_by(module))))
     digest, noted = hashlib.sha256(sources.encode()).hexdigest(), cache / f"{module}.sources"
     with contextlib.suppress(OSError):
@@ -32,3 +36,20 @@ def _drawn_on_by(module: str) -> frozenset[str]:
     imports = re.findall(r"\nfrom kernels(?:\.(\w+)| import (\([^)]*|.*))", _text_of(module))
     names = re.findall(r"\w+", " ".join(map("".join, imports)))
     return frozenset([module]).union(*map(_drawn_on_by, names))
+
+
+def load_without_compiler(cache: Any) -> None:
+    """Before it loads anything, numba imports all that it could compile, and SciPy with it.
+
+    That is a sixth of a small run, and cached kernels need none of it. Compiling does it anyway.
+    """
+    usual = getattr(cache, "load_overload", None)
+    if usual and hasattr(cache, "_load_overload"):
+
+        def load(signature: Any, context: Any) -> Any:
+            try:
+                return cache._load_overload(signature, context)
+            except Exception:
+                return usual(signature, context)
+
+        cache.load_overload = load

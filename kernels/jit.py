@@ -9,7 +9,7 @@ import numba
 import numpy as np
 from numba.extending import register_jitable
 
-from kernels.caching import drop_if_stale
+from kernels.caching import drop_if_stale, load_without_compiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -36,6 +36,7 @@ def kernel(function: Function) -> Function:
         warnings.warn(_NO_CACHE, stacklevel=1)
     else:
         drop_if_stale(Path(compiled.stats.cache_path), function.__module__.rpartition(".")[2])
+        load_without_compiler(getattr(compiled, "_cache", None))
     return compiled
 
 

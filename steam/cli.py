@@ -1,14 +1,12 @@
 """The `steam-ais` command."""
 
-import atexit
-import gc
 import importlib
-import os
 import pkgutil
 
 import click
 
 from steam import commands
+from steam.process import tune_process
 from steam.version import __version__
 
 _SECTIONS = {
@@ -43,10 +41,7 @@ def main() -> None:
       steam-ais run sim/simulated.nmea --out results
     Then open results/report.html.
     """
-    # Start-up makes many objects that live to the end: looking for garbage among them is waste.
-    gc.set_threshold(1_000_000)
-    atexit.register(gc.freeze)
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads spin; we have our own
+    tune_process()
 
 
 def _add_commands() -> None:
