@@ -14,7 +14,6 @@ from kernels.exhaust import (
 )
 from kernels.jit import inline, kernel
 from kernels.places import era_at
-from kernels.propulsion import wave_power_factor
 from kernels.records import HOUR_MS, Array, Record, record_dtype
 from kernels.steam2009 import mean_main_kw
 
@@ -82,7 +81,7 @@ class Scratch(NamedTuple):
 
 class _Situation(NamedTuple):
     span: Record
-    sea: Record
+    wave_factor: float  # on power; NaN where there are no data
     place: Record
     era: Record
     load: float  # of the main engine under way; NaN where the cube law gives it
@@ -213,13 +212,13 @@ def _add_span(
     scratch: Scratch,
 ) -> None:
     """The speed changes steadily, so the span is cut where it passes from band to band."""
-    span, sea, place, era, given_load = situation
+    span, wave_factor, place, era, given_load = situation
     ship, record, regime = fleet.ships[span.vessel], amounts.records[index], scratch.regime[0]
     slow_kn = min(span.start_speed_kn, span.end_speed_kn)
     fast_kn = max(span.start_speed_kn, span.end_speed_kn)
     span_hours = (span.end_ms - span.start_ms) / HOUR_MS
-    has_waves = not math.isnan(sea.height_m) and math.isnan(given_load)
-    weather = wave_power_factor(ship, sea, constants.max_speed_loss) if has_waves else ship.weather
+    has_waves = not math.isnan(wave_factor) and math.isnan(given_load)
+    weather = wave_factor if has_waves else ship.weather
 
     from_kn, is_blank = slow_kn, True
     for band in constants.bands:
@@ -250,7 +249,7 @@ def _add_span(
 @kernel
 def emit(
     spans: Array,
-    seas: Array,
+    wave_factors: Array,
     places: Array,
     loads: Array,
     fleet: Fleet,
@@ -264,6 +263,6 @@ def emit(
         span = spans[index]
         era = era_at(constants.era_edges_ms, (span.start_ms + span.end_ms) // 2, era)
         load = loads[index] if len(loads) else math.nan
-        situation = _Situation(span, seas[index], places[index], constants.eras[era], load)
+        situation = _Situation(span, wave_factors[index], places[index], constants.eras[era], load)
         _add_span(amounts, index, situation, fleet, constants, scratch)
         amounts.records[index].distance_nm = span.distance_nm

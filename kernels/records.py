@@ -85,8 +85,9 @@ PLACE = record_dtype(
 )
 FAR_NM = 6.0
 
-# The waves that a span meets. The height is NaN where there are no data.
-SEA = record_dtype(height_m="f8", off_bow_deg="f8")
+# The waves that a span meets. The height is NaN where there are no data. A head sea has a
+# cosine of 1.
+SEA = record_dtype(height_m="f8", cos_off_bow="f8")
 
 # The share of a span's time that belongs to a slot: a vessel's row, or one cell in one time step.
 SHARE = record_dtype(span="i8", slot="i8", share="f8")

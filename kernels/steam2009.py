@@ -69,13 +69,18 @@ def beaufort_number(wave_height_m: float) -> float:
 
 
 @inline
-def direction_factor(beaufort: float, off_bow_deg: float) -> float:
+def is_within(cos_off_bow: float, angle_deg: float) -> bool:
+    return cos_off_bow >= math.cos(math.radians(angle_deg))
+
+
+@inline
+def direction_factor(beaufort: float, cos_off_bow: float) -> float:
     """mu of eq. 4. A head sea is 0 degrees off the bow. Waves never save power."""
-    if off_bow_deg <= 30:
+    if is_within(cos_off_bow, 30):
         return 1.0
-    if off_bow_deg <= 60:
+    if is_within(cos_off_bow, 60):
         twice_mu = 1.7 - 0.03 * (beaufort - 4) ** 2
-    elif off_bow_deg <= 150:
+    elif is_within(cos_off_bow, 150):
         twice_mu = 0.9 - 0.03 * (beaufort - 6) ** 2
     else:
         twice_mu = 1.7 - 0.03 * (beaufort - 8) ** 2
@@ -94,7 +99,7 @@ def _wave_penalty(ship: Record, sea: Record, constants: Constants) -> float:
     """The fraction by which waves raise the main engine's power."""
     beaufort = beaufort_number(sea.height_m)
     penalty_pct = head_sea_penalty_pct(beaufort, ship.hull_m2, ship.is_oil_tanker)
-    penalty = direction_factor(beaufort, sea.off_bow_deg) * penalty_pct / 100
+    penalty = direction_factor(beaufort, sea.cos_off_bow) * penalty_pct / 100
     return min(penalty, constants.max_wave_penalty)
 
 

@@ -83,13 +83,12 @@ def _fetch_corners(corners: Array, interval: WaveInterval, row: int, column: int
 
 
 @inline
-def _off_bow_deg(span: Record, from_east: float, from_north: float) -> float:
+def _cos_off_bow(span: Record, from_east: float, from_north: float) -> float:
     cos_lat = cos_of_latitude((span.start_lat_deg + span.end_lat_deg) / 2)
     bow_east = (span.end_lon_deg - span.start_lon_deg) * cos_lat
     bow_north = span.end_lat_deg - span.start_lat_deg
     lengths = math.sqrt((bow_east**2 + bow_north**2) * (from_east**2 + from_north**2))
-    cosine = (bow_east * from_east + bow_north * from_north) / lengths if lengths > 0 else 0.0
-    return math.degrees(math.acos(max(-1.0, min(cosine, 1.0))))
+    return (bow_east * from_east + bow_north * from_north) / lengths if lengths > 0 else 0.0
 
 
 @inline
@@ -105,7 +104,7 @@ def _write_sea(
         from_east += share * corners[corner].from_east
         from_north += share * corners[corner].from_north
     if weight > 0:
-        sea.height_m, sea.off_bow_deg = height_m / weight, _off_bow_deg(span, from_east, from_north)
+        sea.height_m, sea.cos_off_bow = height_m / weight, _cos_off_bow(span, from_east, from_north)
 
 
 @inline

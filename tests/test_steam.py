@@ -317,10 +317,10 @@ def test_the_parts_of_pm25_add_up(tmp_path, speed_kn, place):
 
 
 def test_kwons_direction_terms():
-    assert [kwon_direction_factor(8, angle) for angle in (0, 45, 90, 180)] == approx(
+    assert [kwon_direction_factor(8, cosine) for cosine in (1, 0.5**0.5, 0, -1)] == approx(
         [1, 0.61, 0.33, 0.20]
     )
-    assert kwon_direction_factor(3, 180) == kwon_direction_factor(11, 90) == 0
+    assert kwon_direction_factor(3, -1) == kwon_direction_factor(11, 0) == 0
 
 
 def test_waves_are_a_loss_of_speed_and_replace_the_weather_allowance(tmp_path):

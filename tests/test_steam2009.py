@@ -1,5 +1,7 @@
 """The method against the paper's equations and tables, and against closed forms."""
 
+import math
+
 import pytest
 from pytest import approx
 
@@ -42,7 +44,8 @@ def test_wave_terms_at_3_metres():
     beaufort = beaufort_number(3.0)
     assert beaufort == approx(5.929, abs=5e-4)
     assert head_sea_penalty_pct(beaufort, 20_000 ** (2 / 3), False) == approx(10.68, abs=5e-3)
-    sectors = [direction_factor(beaufort, angle) for angle in (0, 30, 31, 60, 61, 150, 151, 180)]
+    cosines = [math.cos(math.radians(angle)) for angle in (0, 30, 31, 60, 61, 150, 151, 180)]
+    sectors = [direction_factor(beaufort, cosine) for cosine in cosines]
     assert sectors == approx([1, 1, 0.794, 0.794, 0.450, 0.450, 0.786, 0.786], abs=5e-4)
 
 
@@ -64,7 +67,7 @@ def test_the_wave_penalty_is_capped_and_never_negative(tmp_path):
     storm = {"waves": write_waves(tmp_path / "w.nc", 12.0)}
     assert sail(tmp_path, options=storm)["main_kwh"] == approx(1.5 * CALM_KWH)
     assert sail(tmp_path, 15, storm)["main_kwh"] == approx(10_000)
-    assert direction_factor(12.0, 90) == 0
+    assert direction_factor(12.0, cos_off_bow=0) == 0
 
 
 @pytest.mark.parametrize(

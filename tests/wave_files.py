@@ -53,4 +53,5 @@ def sea_at(paths, lon, lat, time_s, **choices):
     for field in fields:
         for patch in field.patches(time_ms, time_ms):
             sample_waves(spans, patch.axes, patch.interval, np.empty(8, CORNER), seas)
-    return seas[0].tolist()
+    height_m, cosine = seas[0].tolist()
+    return height_m, float(np.degrees(np.arccos(np.clip(cosine, -1, 1))))

@@ -11,6 +11,7 @@ from msgspec import Meta, Struct
 
 from kernels import operation as kernel
 from kernels.exhaust import RATES, SPECIES
+from kernels.propulsion import wave_power_factors
 from kernels.records import FAR_NM, HOUR_MS, PLACE, SEA, SPAN
 from steam.fleet.behaviour import PlacesOf
 from steam.fleet.ship import Ship
@@ -157,8 +158,9 @@ class OperationMethod(ABC):
         loads: np.ndarray = _CUBE_LAW,
     ) -> np.ndarray:
         scratch = kernel.Scratch(np.empty(1, kernel.REGIME), _room_for(1), np.empty(1, RATES))
-        amounts = _room_for(len(spans))
-        kernel.emit(spans, seas, places, loads, fleet, self._constants, scratch, amounts)
+        amounts, wave_factors = _room_for(len(spans)), np.empty(len(spans))
+        wave_power_factors(spans, seas, fleet.ships, self._constants.max_speed_loss, wave_factors)
+        kernel.emit(spans, wave_factors, places, loads, fleet, self._constants, scratch, amounts)
         return amounts.rows
 
     def _trial(self, fleet: kernel.Fleet, speeds_kn: np.ndarray) -> np.ndarray:
