@@ -3,7 +3,17 @@
 import subprocess
 import sys
 
-NAMES = ("start_up", "whole_job", "model", "tables", "packed", "projected", "live", "scale")
+NAMES = (
+    "start_up",
+    "whole_job",
+    "model",
+    "tables",
+    "packed",
+    "projected",
+    "cluster",
+    "live",
+    "scale",
+)
 
 
 def is_met(name: str) -> bool:

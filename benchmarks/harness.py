@@ -20,6 +20,7 @@ class Cost(NamedTuple):
     seconds: float
     peak_mb: float
     output: str
+    cpu_s: float = 0.0  # of the process itself
 
 
 def measure(*command: str | Path) -> Cost:
@@ -30,7 +31,8 @@ def measure(*command: str | Path) -> Cost:
     if status:
         sys.exit(f"Failed: {' '.join(map(str, command))}")
     peak_bytes = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-    return Cost(time.perf_counter() - started, peak_bytes / 1e6, output)
+    cpu_s = usage.ru_utime + usage.ru_stime
+    return Cost(time.perf_counter() - started, peak_bytes / 1e6, output, cpu_s)
 
 
 def self_timed(script: str, *arguments: str | Path) -> Cost:
@@ -63,7 +65,9 @@ def medians(costs: dict[str, list[Cost]]) -> dict[str, float]:
     for name, runs in costs.items():
         each = ", ".join(f"{run.seconds:.3g}" for run in runs)
         peak_mb = max(run.peak_mb for run in runs)
-        print(f"{name:34}{seconds[name]:8.3g} s{peak_mb:7.0f} MB   runs: {each}", flush=True)
+        cpu_s = statistics.median(run.cpu_s for run in runs)
+        figures = f"{seconds[name]:8.3g} s{cpu_s:7.1f} CPU s{peak_mb:7.0f} MB"
+        print(f"{name:30}{figures}   runs: {each}", flush=True)
     return seconds
 
 

@@ -21,7 +21,7 @@ class BatchSizes:
 
     text_bytes: int = 4 << 20
     reports: int = 1 << 18
-    legs: int = 1 << 14  # their spans and amounts stay in the processor's cache
+    legs: int = 1 << 15  # their spans and amounts stay in the processor's cache
     lot_bytes: int = 1 << 28  # small inputs are decoded and saved together, up to this
     checkpoint_s: float = 3.0
 
