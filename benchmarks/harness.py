@@ -54,7 +54,8 @@ def run_job(log: Path, *options: str | Path) -> Cost:
 
 
 def in_turns(jobs: dict[str, Callable[[], Cost]], rounds: int) -> dict[str, list[Cost]]:
-    """So that a busy spell slows them all."""
+    """So that a busy spell slows them all. ROUNDS in the environment sets their number."""
+    rounds = int(os.environ.get("ROUNDS", rounds))
     turns = [{name: job() for name, job in jobs.items()} for _ in range(rounds)]
     return {name: [turn[name] for turn in turns] for name in jobs}
 

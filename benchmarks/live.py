@@ -6,6 +6,7 @@ import shutil
 import socket
 import statistics
 import subprocess
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -164,7 +165,8 @@ def memory() -> dict[str, bool]:
 
 def main() -> None:
     print(describe_machine())
-    judge(memory() | throughput() | latency())  # the first also compiles
+    parts = {part.__name__: part for part in (memory, throughput, latency)}  # the first compiles
+    judge(*(parts[name]() for name in sys.argv[1:] or parts))
 
 
 if __name__ == "__main__":

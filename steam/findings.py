@@ -1,6 +1,7 @@
 """The files that follow the grid, in a run and in a live service's refresh alike."""
 
 import json
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -13,12 +14,17 @@ from steam.vessel_table import write_vessels
 
 
 def write_findings(
-    folder: Path, facts: summary.RunFacts, tally: Tally, tables: FactorTables, warnings: list[str]
+    folder: Path,
+    facts: summary.RunFacts,
+    tally: Tally,
+    tables: FactorTables,
+    warnings: list[str],
+    give_way: Callable[[], None] = lambda: None,
 ) -> dict[str, Any]:
     """Returns the summary."""
     vessels, year = facts.vessels, summary.middle_year(facts.extent.period_ms)
     estimates = estimate_cii(vessels.ships, vessels.amounts, year, tables)
-    write_vessels(folder, vessels._replace(cii=estimates))
+    write_vessels(folder, vessels._replace(cii=estimates), give_way)
     result = summary.summarise(facts, warnings)
     write_tallies(folder, result, tally)
     (folder / result_files.SUMMARY).write_text(json.dumps(result, indent=2) + "\n", "utf-8")

@@ -2,7 +2,7 @@
 
 import csv
 import itertools
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -52,7 +52,9 @@ _DEMANDS = [f"{plant}_{mode}_kw" for plant in ("aux", "boiler") for mode in MODE
 _WITH_SOURCE = [
     name for name in ("ship_type", *_PARTICULARS, *_MORE_PARTICULARS) if name != "estimated_fields"
 ]
-_ROWS_AT_ONCE = 1 << 13  # a cell is a Python object here, and a fleet can have twenty million
+# A cell is a Python object here, and a fleet can have twenty million. While a library works on
+# one batch, a live service cannot answer.
+_ROWS_AT_ONCE = 1 << 9
 
 Columns = dict[str, tuple[pa.DataType, list[Any]]]
 
@@ -74,8 +76,8 @@ class Vessels(NamedTuple):
         return np.lexsort((mmsis, -self.amounts["fuel_kg"].astype(np.float32)))
 
 
-def write_vessels(folder: Path, vessels: Vessels) -> None:
-    """A row per vessel, the largest fuel use first."""
+def write_vessels(folder: Path, vessels: Vessels, give_way: Callable[[], None]) -> None:
+    """A row per vessel, the largest fuel use first. `give_way` is called between batches."""
     tables: list[pa.Table] = []
     with (folder / result_files.VESSELS_CSV).open("w", newline="", encoding="utf-8") as file:
         writer = csv.writer(file)
@@ -83,7 +85,9 @@ def write_vessels(folder: Path, vessels: Vessels) -> None:
             if not tables:
                 writer.writerow(columns)
             writer.writerows(_csv_rows(columns))
+            give_way()
             tables.append(_as_table(columns))
+            give_way()
     metadata = {"format_version": str(result_files.FORMAT_VERSION)}
     table = pa.concat_tables(tables).replace_schema_metadata(metadata)
     pq.write_table(table, folder / result_files.VESSELS_PARQUET)

@@ -34,14 +34,14 @@ class GapRouter:
     def counts(self) -> dict[str, float]:
         """The gaps so far by their treatment, and the hours that ships spent out of coverage."""
         with self._lock:
-            hours = self._tally["left_out_ms"] / HOUR_MS
-            return {
-                **{name: self._tally[name] for name in _COUNTED},
-                "out_of_coverage_hours": hours,
-            }
+            return _as_counts(self._tally)
 
     def route(self, legs: np.ndarray) -> np.ndarray:
         """The legs in their order, with pieces in place of the gaps that cross land or crawl."""
+        return self.route_and_count(legs)[0]
+
+    def route_and_count(self, legs: np.ndarray) -> tuple[np.ndarray, dict[str, float]]:
+        """With the `counts` of these legs alone."""
         counts = np.zeros(1, GAP_COUNTS)
         gaps = collect(find_gaps, GAP, len(legs) // 16, legs, load_coast(), self._rules, counts)
         if len(gaps):
@@ -50,10 +50,11 @@ class GapRouter:
             legs = filled[: fill_gaps(legs, gaps, points, self._rules, counts, filled)]
         routed = int(np.count_nonzero(gaps["end_point"]))
         over_land = int(np.count_nonzero(gaps["land_nm"] >= LEAST_LAND_NM)) - routed
+        tally = Counter(dict(zip(GAP_COUNTS.names or (), counts[0].item(), strict=True)))
+        tally.update(routed=routed, over_land=over_land)
         with self._lock:
-            self._tally.update(dict(zip(GAP_COUNTS.names or (), counts[0].item(), strict=True)))
-            self._tally.update(routed=routed, over_land=over_land)
-        return legs
+            self._tally.update(tally)
+        return legs, _as_counts(tally)
 
     @functools.cached_property
     def _sea_routes(self) -> SeaRoutes:
@@ -85,6 +86,11 @@ class GapRouter:
             if length_nm <= gap["longest_nm"]:
                 return route if land_nm <= _MOST_LAND_LEFT * gap["land_nm"] else None
         return None
+
+
+def _as_counts(tally: Counter[str]) -> dict[str, float]:
+    hours = tally["left_out_ms"] / HOUR_MS
+    return {**{name: tally[name] for name in _COUNTED}, "out_of_coverage_hours": hours}
 
 
 def _fixes(leg: np.void) -> tuple[Position, Position]:

@@ -14,7 +14,7 @@ from steam.summary import iso_time
 
 FORMAT_VERSION = 1
 
-_FRESH_S = 0.25
+_FRESH_S = 0.25, 0.5  # at least, and at most
 _SHIP_FIELDS = ("mmsi", "imo", "name", "flag", "ship_type", "particulars", "length_m", "main_kw")
 
 
@@ -29,13 +29,13 @@ class Answers:
         return self._running.is_ready
 
     def _current(self) -> Now:
-        """However many ask, the engine keeps half of the time for itself."""
+        """However many ask, the engine keeps much of the time for itself."""
         with self._lock:
             started_s = time.monotonic()
             if self._now is None or started_s > self._fresh_until_s:
                 self._now = self._running.now()
                 ended_s = time.monotonic()
-                self._fresh_until_s = ended_s + max(_FRESH_S, ended_s - started_s)
+                self._fresh_until_s = ended_s + float(np.clip(ended_s - started_s, *_FRESH_S))
             return self._now
 
     def health(self) -> dict[str, Any]:

@@ -1,7 +1,7 @@
 """The inventory at one moment of a live service: its final days, and its provisional rest."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from itertools import compress
 from pathlib import Path
@@ -53,6 +53,7 @@ class Means(NamedTuple):
     waves: Sequence[WaveField]
     workers: Workers
     leg_folder: Path
+    give_way: Callable[[], None]  # waits while messages are taken in or an answer is made
 
 
 @dataclass
@@ -82,7 +83,7 @@ class Inventory:
         tracker, notes = ending.tracker, snapshot.notes
         observer = Observer().restore(snapshot.arrays).select(np.arange(len(tracker.mmsi)))
         observer.observe(ending.legs, len(tracker.mmsi))
-        fleet = means.model.fleet(tracker.mmsi.tolist(), notes.said, observer)
+        fleet = means.model.fleet(tracker.mmsi.tolist(), notes.said, observer, means.give_way)
         self._fleet = fleet.also_wanting(ledger.has_emitted(len(tracker.mmsi)))
         tracker.exclude(self._fleet.exclusions)
         inputs = [{"path": feed, "records": n} for feed, n in notes.records_by_feed.items()]

@@ -1,6 +1,5 @@
 """The model, for a fleet that keeps changing."""
 
-import threading
 from collections.abc import Callable, Sequence
 from itertools import compress
 from typing import NamedTuple
@@ -14,6 +13,8 @@ from steam.methods import Method
 from steam.model import open_model
 from steam.options import Options
 from steam.roster import Roster
+
+_SHIPS_AT_ONCE = 256
 
 
 class Fleet(NamedTuple):
@@ -33,23 +34,29 @@ class Fleet(NamedTuple):
 class LiveModel:
     def __init__(self, options: Options, warn: Callable[[str], None]) -> None:
         self._options, self._model = options, open_model(options, warn)
-        self.tables, self._routing = self._model.tables, threading.Lock()
+        self.tables = self._model.tables
         self._router = GapRouter(options.geography) if self._model.knows_places else None
 
     def route(self, legs: np.ndarray) -> tuple[np.ndarray, dict[str, float]]:
         """With the counts of their gaps."""
-        if self._router is None:
-            return legs, {}
-        with self._routing:
-            before = self._router.counts
-            legs = self._router.route(legs)
-            return legs, {name: n - before[name] for name, n in self._router.counts.items()}
+        return self._router.route_and_count(legs) if self._router else (legs, {})
 
-    def fleet(self, mmsis: Sequence[int], said: SaidByVessel, observer: Observer) -> Fleet:
+    def fleet(
+        self,
+        mmsis: Sequence[int],
+        said: SaidByVessel,
+        observer: Observer,
+        give_way: Callable[[], None] = lambda: None,
+    ) -> Fleet:
+        """A large fleet takes seconds of Python, so `give_way` is called now and then."""
         roster = Roster(
             claims_of(said, mmsis), {}, None, self._options, self._model.registered_mmsis
         )
-        ships = self._model.ships(mmsis, roster, observer)
+        ships = []
+        for first in range(0, len(mmsis), _SHIPS_AT_ONCE):
+            give_way()
+            some = mmsis[first : first + _SHIPS_AT_ONCE]
+            ships += self._model.ships(some, roster, observer.select(first + np.arange(len(some))))
         reasons = zip(mmsis, map(roster.exclusion_of, mmsis), strict=True)
         exclusions = {mmsi: reason for mmsi, reason in reasons if reason}
         is_wanted = [

@@ -123,7 +123,7 @@ class _Service:
         legs = LegFiles(folder.legs, start.notes.leg_counts)
         self._traffic = LiveTraffic(options, model, settings.reorder_s, legs, start)
         workers = cleanup.enter_context(closing(Workers(options.threads, BatchSizes())))
-        means = Means(options, model, waves, workers, folder.legs)
+        means = Means(options, model, waves, workers, folder.legs, self._traffic.wait_until_free)
         self._refresher = Refresher(folder, means, self._traffic, self._journal, ledger)
         self._recorder = Recorder(feeds, self._journal, options)
         self._status = Status(options.method, feeds, settings.silence_s, self._backlog)

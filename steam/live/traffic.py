@@ -124,6 +124,10 @@ class LiveTraffic:
         _add(self.notes.bridged_gaps, gaps)
         return legs
 
+    def wait_until_free(self) -> None:
+        with self.lock:
+            pass
+
     def ending(self) -> Ending:
         tracker = Tracker(self._options, lambda _: None).restore(self.tracker.arrays())
         reports, rejected = self.reorderer.preview()
