@@ -1,9 +1,11 @@
 """The paper's year on its hourly grid, a tenth of that, and the world's fleet. All SIMULATED.
 
-The logs take 22 GB, and about half an hour to make.
+The logs take 22 GB, and a quarter of an hour to make.
 """
 
+import os
 from functools import partial
+from pathlib import Path
 
 from benchmarks.harness import (
     PAPERS_GRID,
@@ -23,11 +25,18 @@ ROUNDS = 3
 WORLD_GRID = ("--bbox=-180,-90,180,90", "--resolution=0.1", "--step=1d")
 
 
+def forget_pages(log: Path) -> None:
+    """The year does not stay in memory from run to run, so no log may."""
+    with log.open("rb") as file:
+        os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
+
+
 def main() -> None:
     print(describe_machine())
     logs, summaries = {"a tenth": baltic(36.5), "the year": baltic(365), "the world": world(2)}, {}
 
     def run(name: str) -> Cost:
+        forget_pages(logs[name])
         cost = run_job(logs[name], *(WORLD_GRID if name == "the world" else PAPERS_GRID))
         summaries[name] = last_summary()
         return cost

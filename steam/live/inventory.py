@@ -149,7 +149,9 @@ class Inventory:
         decoded = self._traffic.decoded
         facts = summary.RunFacts(options, decoded, account, vessels, extent, gridding, self._totals)
         doubts = doubtful_matches(vessels.ships, self._fleet.roster.statics)
-        result = write_findings(folder, facts, tally, tables, warnings + doubts)
+        result = write_findings(
+            folder, facts, tally, tables, warnings + doubts, self._means.give_way
+        )
         return result, self._baseline(raster, axis.period_ms)
 
     def _legs_between(self, start_ms: int, end_ms: int) -> LegView:
