@@ -14,7 +14,7 @@ from steam.summary import iso_time
 
 FORMAT_VERSION = 1
 
-_FRESH_S = 0.25, 0.5  # at least, and at most
+_FRESH_S = 0.15, 0.3  # at least, and at most
 _SHIP_FIELDS = ("mmsi", "imo", "name", "flag", "ship_type", "particulars", "length_m", "main_kw")
 
 

@@ -14,7 +14,7 @@ from steam.decoding import reading_settings
 from steam.live.journal import Journal
 from steam.options import Options
 
-_ROUND_S = 0.25
+_ROUND_S = 0.1
 _SAMPLES = (
     b"!AIVDM\n",
     b'{"nmea":["!"],"toa":1}\n',

@@ -1,6 +1,7 @@
 """The service: its start, its threads and its end."""
 
 import contextlib
+import gc
 import logging
 import sys
 import time
@@ -39,6 +40,7 @@ _OF_RUNS_ALONE = ("start", "end", "legs", "regions", "ship_totals", "scheduler")
 _POLL_S = 0.05
 _FIRST_INTERVAL_S = 1.0  # it doubles from there, so that a new service soon has results
 _REST_PER_WORK = 2  # refreshes take at most a third of the time
+_GC_THRESHOLDS = 50_000, 2, 500  # every thread waits for a collection, so they are kept small
 _SWITCH_INTERVAL_S = 0.0005  # or a refresh's Python would starve the threads that wait for the GIL
 
 _log = logging.getLogger(__name__)
@@ -63,6 +65,7 @@ def run_service(
     """Until told to stop, or until every feed has ended. Returns the last summary, if any."""
     _check_options(options)
     sys.setswitchinterval(_SWITCH_INTERVAL_S)
+    gc.set_threshold(*_GC_THRESHOLDS)
     with ExitStack() as cleanup:
         service = _Service(sources, LiveFolder(out), options, settings, cleanup)
         return service.run(is_stopping)
